@@ -1,0 +1,44 @@
+package render
+
+import (
+	"fmt"
+
+	"github.com/apache/arrow/go/v15/arrow"
+)
+
+var shortNames = map[arrow.Type]string{
+	arrow.INT8: "i8", arrow.INT16: "i16", arrow.INT32: "i32", arrow.INT64: "i64",
+	arrow.UINT8: "u8", arrow.UINT16: "u16", arrow.UINT32: "u32", arrow.UINT64: "u64",
+	arrow.FLOAT16: "f16", arrow.FLOAT32: "f32", arrow.FLOAT64: "f64",
+	arrow.STRING: "str", arrow.LARGE_STRING: "str",
+	arrow.BINARY: "binary", arrow.LARGE_BINARY: "binary",
+	arrow.DATE32: "date",
+}
+
+func typeName(t arrow.DataType) string {
+	if name, ok := shortNames[t.ID()]; ok {
+		return name
+	}
+	switch t := t.(type) {
+	case *arrow.TimestampType:
+		if t.TimeZone == "" {
+			return fmt.Sprintf("timestamp[%s]", t.Unit)
+		}
+		return fmt.Sprintf("timestamp[%s, %s]", t.Unit, t.TimeZone)
+	case arrow.DecimalType:
+		return fmt.Sprintf("decimal(%d,%d)", t.GetPrecision(), t.GetScale())
+	case *arrow.DictionaryType:
+		return "dict[" + typeName(t.ValueType) + "]"
+	case *arrow.ListType:
+		return "list[" + typeName(t.Elem()) + "]"
+	default:
+		return t.String()
+	}
+}
+
+func isNumber(t arrow.DataType) bool {
+	if dict, ok := t.(*arrow.DictionaryType); ok {
+		return isNumber(dict.ValueType)
+	}
+	return arrow.IsInteger(t.ID()) || arrow.IsDecimal(t.ID()) || arrow.IsFloating(t.ID())
+}
