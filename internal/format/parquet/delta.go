@@ -9,10 +9,10 @@ import (
 
 var deltaPacked delta.BinaryPackedEncoding
 
-// takeDeltas takes a delta-packed sequence of n numbers of at most maxWidth bits.
+// takeDeltas takes a delta-packed sequence of n numbers.
 // parquet-go's decoder trusts the sequence's count and widths, fills in for
 // missing bytes and does not say where it ended, so this walks it first.
-func (c *cursor) takeDeltas(n int, maxWidth byte) ([]byte, error) {
+func (c *cursor) takeDeltas(n int) ([]byte, error) {
 	const maxBlock = 1 << 16
 	start := c.rest
 	block, miniblocks, count := c.uvarint(), c.uvarint(), c.uvarint()
@@ -27,7 +27,7 @@ func (c *cursor) takeDeltas(n int, maxWidth byte) ([]byte, error) {
 			if left <= 0 {
 				break
 			}
-			if width > maxWidth {
+			if width > 64 {
 				return nil, corrupt("a delta of %d bits", width)
 			}
 			needed := (min(left, perMiniblock)*int(width) + 7) / 8
@@ -42,30 +42,36 @@ func (c *cursor) takeDeltas(n int, maxWidth byte) ([]byte, error) {
 	return start[:len(start)-len(c.rest)], nil
 }
 
-func (c *cursor) deltas32(dst []int32, n int) ([]int32, error) {
-	src, err := c.takeDeltas(n, 32)
+func (d *valueDecoder) deltas64(c *cursor, n int) ([]int64, error) {
+	src, err := c.takeDeltas(n)
 	if err != nil {
 		return nil, err
 	}
-	if dst, err = deltaPacked.DecodeInt32(dst[:0], src); err != nil {
+	if d.int64s, err = deltaPacked.DecodeInt64(d.int64s[:0], src); err != nil {
 		return nil, corrupt("%w", err)
 	}
-	return dst, nil
+	return d.int64s, nil
+}
+
+// deltas32 goes by way of 64 bits because DuckDB writes differences of 33 bits
+// where other writers let them wrap.
+func (d *valueDecoder) deltas32(dst []int32, c *cursor, n int) ([]int32, error) {
+	wide, err := d.deltas64(c, n)
+	dst = sized(dst, len(wide))
+	for i, v := range wide {
+		dst[i] = int32(v)
+	}
+	return dst, err
 }
 
 func (d *valueDecoder) deltaIntegers(src []byte, n, width int) (v values, err error) {
 	c := cursor{rest: src}
 	if width == 4 {
-		d.int32s, err = c.deltas32(d.int32s, n)
+		d.int32s, err = d.deltas32(d.int32s, &c, n)
 		return values{count: n, width: width, data: scan.Bytes(d.int32s)}, err
 	}
-	if src, err = c.takeDeltas(n, 64); err != nil {
-		return values{}, err
-	}
-	if d.int64s, err = deltaPacked.DecodeInt64(d.int64s[:0], src); err != nil {
-		return values{}, corrupt("%w", err)
-	}
-	return values{count: n, width: width, data: scan.Bytes(d.int64s)}, nil
+	wide, err := d.deltas64(&c, n)
+	return values{count: n, width: width, data: scan.Bytes(wide)}, err
 }
 
 // deltaBytes decodes byte arrays stored as their lengths and then their bytes.
@@ -75,11 +81,11 @@ func (d *valueDecoder) deltaBytes(encoding format.Encoding, src []byte, n, width
 	c := cursor{rest: src}
 	hasPrefixes := encoding == format.DeltaByteArray
 	if hasPrefixes {
-		if d.prefixes, err = c.deltas32(d.prefixes, n); err != nil {
+		if d.prefixes, err = d.deltas32(d.prefixes, &c, n); err != nil {
 			return values{}, err
 		}
 	}
-	if d.int32s, err = c.deltas32(d.int32s, n); err != nil {
+	if d.int32s, err = d.deltas32(d.int32s, &c, n); err != nil {
 		return values{}, err
 	}
 	data, offsets := d.data[:0], append(d.offsets[:0], 0)
