@@ -132,7 +132,7 @@ func (d *decoder) readLevels(out *chunk, p page) (present int, err error) {
 }
 
 func (d *decoder) readValues(out *chunk, p page, n int) (err error) {
-	if p.encoding == format.RLEDictionary || p.encoding == format.PlainDictionary {
+	if p.encoding == format.RLEDictionary || p.encoding == legacyDictionary {
 		c := cursor{rest: p.data}
 		width := uint(c.byte())
 		if d.indices, err = decodeRuns(d.indices, c.rest, width, n); err != nil {

@@ -88,7 +88,8 @@ func (d *valueDecoder) deltaBytes(encoding format.Encoding, src []byte, n, width
 	if d.int32s, err = d.deltas32(d.int32s, &c, n); err != nil {
 		return values{}, err
 	}
-	data, offsets := d.data[:0], append(d.offsets[:0], 0)
+	data, offsets := d.data[:0], sized(d.offsets, 1)
+	offsets[0] = 0
 	var previous []byte
 	for i, length := range d.int32s {
 		start := len(data)

@@ -10,6 +10,10 @@ import (
 	"github.com/quiver-frame/quiver/internal/format/scan"
 )
 
+// legacyDictionary is PLAIN_DICTIONARY, which older writers put on both a
+// dictionary and the pages that refer to it.
+const legacyDictionary format.Encoding = 2
+
 // page is a dictionary or data page, decompressed but still encoded.
 type page struct {
 	isDictionary bool
@@ -84,7 +88,7 @@ func (p *pages) next() (page, error) {
 }
 
 func (p *pages) dictionaryPage(h *format.DictionaryPageHeader, body []byte, size int) (page, error) {
-	if h.Encoding != format.Plain && h.Encoding != format.PlainDictionary {
+	if h.Encoding != format.Plain && h.Encoding != legacyDictionary {
 		return page{}, corrupt("a dictionary in encoding %s", h.Encoding)
 	}
 	data, err := p.decompress(body, size)
