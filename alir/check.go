@@ -1,0 +1,286 @@
+package alir
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/storage"
+)
+
+// Error is a fault in a program.
+type Error struct {
+	Line, Column int    // where the parser found it; 0 from the checker
+	Stmt         string // the statement at fault, from the checker
+	Err          error
+}
+
+func (e *Error) Error() string {
+	if e.Line > 0 {
+		return fmt.Sprintf("line %d, column %d: %v", e.Line, e.Column, e.Err)
+	}
+	return fmt.Sprintf("in `%s`: %v", e.Stmt, e.Err)
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+var identifier = regexp.MustCompile(`^[\pL_][\pL\pN_]*$`)
+
+// Check reports the first place where a program names what is not in scope,
+// enters levels out of order, mixes types, or has a loop that cannot be run.
+func (p *Program) Check() error {
+	s := NewScope(nil)
+	for _, r := range p.Inputs {
+		if err := errors.Join(checkRelation(r), s.checkNew(r)); err != nil {
+			return &Error{Stmt: "input " + printer{}.relation(r, true), Err: err}
+		}
+		s = s.WithRelation(r)
+	}
+	if err := checkRelation(p.Output); err != nil {
+		return &Error{Stmt: "output" + printer{}.relation(p.Output, false), Err: err}
+	}
+	return s.check(p.Body, p.Output)
+}
+
+func (s *Scope) checkNew(r *Relation) error {
+	if _, taken := s.positions[r.Name]; taken || !identifier.MatchString(r.Name) {
+		return fmt.Errorf("%q cannot name a new relation", r.Name)
+	}
+	return nil
+}
+
+func checkRelation(r *Relation) error {
+	for i, a := range r.Attrs {
+		if r.Index(a.Name) != i || a.Name == RowAttr || !identifier.MatchString(a.Name) {
+			return fmt.Errorf("%q cannot name another attribute", a.Name)
+		}
+		if a.Info.Kind == scalar.Opaque {
+			return fmt.Errorf("%s has the unsupported type %s", a.Name, a.Info.Type)
+		}
+	}
+	for i, level := range r.Levels {
+		if err := checkLevel(r, i, level); err != nil {
+			return err
+		}
+	}
+	for _, k := range r.Order {
+		if r.Index(k.Attr) < 0 {
+			return fmt.Errorf("there is no attribute %s to order by", k.Attr)
+		}
+	}
+	if r.Limit != nil && (*r.Limit < 0 || len(r.Levels) > 0) {
+		return errors.New("a limit cannot be negative, nor go with levels")
+	}
+	return nil
+}
+
+func checkLevel(r *Relation, i int, level Level) error {
+	layer := level.Layer
+	for j, a := range level.Attrs {
+		if r.Index(a) < 0 || r.LevelOf(a) != i || slices.Index(level.Attrs, a) != j {
+			return fmt.Errorf("%s(%s): %s is no attribute, or a key twice", layer.Name, list(level.Attrs), a)
+		}
+	}
+	switch {
+	case len(level.Attrs) == 0:
+		return fmt.Errorf("%s() has no key", layer.Name)
+	case i > 0 && !layer.Can.Has(storage.Nested):
+		return fmt.Errorf("a %s layer cannot lie below another level", layer.Name)
+	case layer.Can.Has(storage.Ranged) && (len(level.Attrs) > 1 || !HasRange(r.Info(level.Attrs[0]))):
+		return fmt.Errorf("a %s layer needs one integer key of a known range that is never NULL, which %s is not", layer.Name, tuple(level.Attrs))
+	}
+	return nil
+}
+
+// HasRange reports whether such a key suits a storage.Ranged layer.
+func HasRange(key scalar.Info) bool {
+	_, known := key.Width()
+	return key.Kind.IsCounted() && !key.Nullable && known && key.Min.IsInt64() && key.Max.IsInt64()
+}
+
+// check checks statements that write to target.
+func (s *Scope) check(stmts []Stmt, target *Relation) error {
+	for _, stmt := range stmts {
+		var err error
+		switch stmt := stmt.(type) {
+		case *For:
+			err = s.checkFor(stmt, target)
+		case *Let:
+			err = s.checkLet(stmt, target)
+		case *Bind:
+			err = errors.Join(s.checkExprs(stmt.Value), s.checkVars(stmt.Var))
+			s = s.WithVar(stmt.Var, stmt.Value.Info())
+		case *Emit:
+			err = s.checkValues(stmt.Values, target.Attrs)
+		case *Update:
+			err = s.checkUpdate(stmt, target)
+		}
+		if located := (*Error)(nil); errors.As(err, &located) {
+			return located
+		}
+		if err != nil {
+			return &Error{Stmt: printer{}.head(stmt)[0], Err: err}
+		}
+	}
+	return nil
+}
+
+func (s *Scope) checkVars(names ...string) error {
+	for i, name := range names {
+		if _, taken := s.vars[name]; taken || slices.Index(names, name) != i || !identifier.MatchString(name) {
+			return fmt.Errorf("%q cannot name a new variable", name)
+		}
+	}
+	return nil
+}
+
+func (s *Scope) checkFor(f *For, target *Relation) error {
+	if err := s.checkVars(f.Vars...); err != nil {
+		return err
+	}
+	l, err := s.Analyze(f)
+	if err != nil {
+		return err
+	}
+	inside := s.within(l)
+	for _, in := range l.Inputs {
+		switch d := in.Leaf.(type) {
+		case *Singleton:
+			err = s.checkExprs(d.Values...)
+		case *Predicate:
+			if err = inside.checkExprs(d.Cond); err == nil {
+				_, err = scalar.Condition(d.Cond)
+			}
+		case *Screen:
+			err = inside.checkScreen(d)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return s.Enter(l).check(f.Body, target)
+}
+
+// within returns the scope of a loop's predicates. They never see its padding,
+// and in a loop over duplicates they see no single row.
+func (s *Scope) within(l *Loop) *Scope {
+	if l.For.OverDups() {
+		return s
+	}
+	unpadded := *l
+	unpadded.Padded = false
+	return s.Enter(&unpadded)
+}
+
+func (s *Scope) checkScreen(d *Screen) error {
+	p, err := s.Position(d.Relation)
+	if err != nil {
+		return err
+	}
+	r := p.Relation
+	if len(r.Levels) == 0 || !r.Levels[0].Layer.Can.Has(storage.Screen) || len(d.Key) != len(r.Levels[0].Attrs) {
+		return fmt.Errorf("the first level of %s cannot screen a key of %d parts", r.Name, len(d.Key))
+	}
+	for i, a := range r.Levels[0].Attrs {
+		if !scalar.SameUnit(d.Key[i].Info().Type, r.Info(a).Type) {
+			return fmt.Errorf("%s does not match %s.%s", d.Key[i], r.Name, a)
+		}
+	}
+	return s.checkExprs(d.Key...)
+}
+
+func (s *Scope) checkLet(l *Let, target *Relation) error {
+	r := l.Relation
+	if err := errors.Join(s.checkNew(r), checkRelation(r)); err != nil {
+		return err
+	}
+	if len(r.Levels) > 0 && r.Levels[0].Layer.Build == nil {
+		return fmt.Errorf("a %s layer cannot be built", r.Levels[0].Layer.Name)
+	}
+	updates := Updates(l.Def)
+	switch {
+	case len(updates) == 0 && r.Unique && len(r.Levels) == 0:
+		return errors.New("only an aggregation is sure to have exactly one row")
+	case len(updates) > 0 && (len(updates) < len(Writes(l.Def)) || !r.Unique || r.Limit != nil):
+		return errors.New("a relation that is updated must be unique, and can have neither emitted rows nor a limit")
+	}
+	reducers := map[string]*scalar.Reducer{}
+	for _, u := range updates {
+		for _, a := range u.Fields {
+			if other, ok := reducers[a.Attr]; ok && other != a.Reducer {
+				return fmt.Errorf("%s is updated both by %s and by %s", a.Attr, other.Symbol, a.Reducer.Symbol)
+			}
+			reducers[a.Attr] = a.Reducer
+		}
+	}
+	if err := s.check(l.Def, r); err != nil {
+		return err
+	}
+	return s.WithRelation(r).check(l.Body, target)
+}
+
+func (s *Scope) checkUpdate(u *Update, target *Relation) error {
+	if u.Relation != target.Name || target.Name == "" {
+		return fmt.Errorf("%s can be updated only directly within its own let", u.Relation)
+	}
+	if err := s.checkValues(u.Key, target.Keys()); err != nil {
+		return err
+	}
+	for _, a := range u.Fields {
+		if target.Index(a.Attr) < 0 || target.LevelOf(a.Attr) >= 0 {
+			return fmt.Errorf("%s is not a related value of %s", a.Attr, target.Name)
+		}
+		state, err := a.Reducer.State(a.Value.Info(), nil)
+		if err == nil {
+			err = errors.Join(s.checkExprs(a.Value), fits(state, target.Attrs[target.Index(a.Attr)]))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Scope) checkValues(values []scalar.Expr, attrs []Attr) error {
+	if len(values) != len(attrs) {
+		return fmt.Errorf("%d values are given for %d attributes", len(values), len(attrs))
+	}
+	for i, v := range values {
+		if err := fits(v.Info(), attrs[i]); err != nil {
+			return err
+		}
+	}
+	return s.checkExprs(values...)
+}
+
+func fits(value scalar.Info, a Attr) error {
+	switch {
+	case !scalar.SameUnit(value.Type, a.Info.Type):
+		return fmt.Errorf("%s has type %s, but is given %s", a.Name, a.Info.Type, value.Type)
+	case value.Nullable && !a.Info.Nullable:
+		return fmt.Errorf("%s cannot be NULL, but is given a value that can", a.Name)
+	}
+	return nil
+}
+
+// checkExprs checks references. One may claim that a nullable value is not
+// NULL, as it does behind a filter; the parser never makes such a claim.
+func (s *Scope) checkExprs(exprs ...scalar.Expr) error {
+	for _, e := range exprs {
+		if e.Info().Kind == scalar.Opaque {
+			return fmt.Errorf("%s has no usable type", e)
+		}
+		for _, ref := range scalar.Refs(e) {
+			actual, err := s.Resolve(ref.Relation, ref.Name)
+			if err != nil {
+				return err
+			}
+			if !scalar.SameUnit(actual.Info().Type, ref.Info().Type) {
+				return fmt.Errorf("%s has type %s, but is used as %s", ref, actual.Info().Type, ref.Info().Type)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,96 @@
+package alir
+
+import (
+	"fmt"
+	"maps"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// Scope is what a statement can see. Scopes are immutable.
+type Scope struct {
+	vars      map[string]scalar.Info
+	positions map[string]Position
+}
+
+// Position is where a relation stands in its coordinate tree.
+type Position struct {
+	Relation *Relation
+	Depth    int  // how many levels the enclosing loops have entered
+	OnRow    bool // it stands on one row, whose attributes can all be read
+	Optional bool // it may be absent, and its attributes then NULL
+}
+
+// NewScope returns the scope in which a program starts.
+func NewScope(inputs []*Relation) *Scope {
+	s := &Scope{vars: map[string]scalar.Info{}, positions: map[string]Position{}}
+	for _, r := range inputs {
+		s.positions[r.Name] = root(r)
+	}
+	return s
+}
+
+func root(r *Relation) Position { return Position{Relation: r, OnRow: r.Unique && len(r.Levels) == 0} }
+
+// WithRelation returns s with a relation added, standing at its root.
+func (s *Scope) WithRelation(r *Relation) *Scope {
+	next := &Scope{vars: s.vars, positions: maps.Clone(s.positions)}
+	next.positions[r.Name] = root(r)
+	return next
+}
+
+// WithVar returns s with a variable added.
+func (s *Scope) WithVar(name string, info scalar.Info) *Scope {
+	next := &Scope{vars: maps.Clone(s.vars), positions: s.positions}
+	next.vars[name] = info
+	return next
+}
+
+// Position returns where a relation stands.
+func (s *Scope) Position(relation string) (Position, error) {
+	p, ok := s.positions[relation]
+	if !ok {
+		return p, fmt.Errorf("unknown relation %s", relation)
+	}
+	return p, nil
+}
+
+// Resolve returns a reference to a variable, or to an attribute if relation is
+// not empty.
+func (s *Scope) Resolve(relation, name string) (*scalar.Ref, error) {
+	if relation == "" {
+		info, ok := s.vars[name]
+		if !ok {
+			return nil, fmt.Errorf("unknown variable %s", name)
+		}
+		return scalar.NewRef(name, info), nil
+	}
+	p, err := s.Position(relation)
+	if err != nil {
+		return nil, err
+	}
+	if p.Relation.Index(name) < 0 {
+		return nil, fmt.Errorf("%s has no attribute %s", relation, name)
+	}
+	if level := p.Relation.LevelOf(name); !p.OnRow && (level < 0 || level >= p.Depth) {
+		return nil, fmt.Errorf("%s.%s is read before a loop has chosen its value", relation, name)
+	}
+	info := p.Relation.Info(name)
+	return scalar.NewAttr(relation, name, info.WithNullable(info.Nullable || p.Optional)), nil
+}
+
+// Enter returns the scope of a loop's body.
+func (s *Scope) Enter(l *Loop) *Scope {
+	next := &Scope{vars: maps.Clone(s.vars), positions: maps.Clone(s.positions)}
+	for i, name := range l.For.Vars {
+		next.vars[name] = l.Key[i].WithNullable(l.Key[i].Nullable || l.Padded)
+	}
+	for _, in := range l.Inputs {
+		if in.Relation != nil {
+			p := in.Next
+			p.Optional = !in.Required || in.Padded || l.Padded
+			next.positions[in.Relation.Name] = p
+		}
+	}
+	return next
+}

@@ -1,0 +1,118 @@
+// One thread's handles for writing into a Store. Each returns a null pointer
+// when its loop must stop: after a failure, or when a limit is reached.
+#pragma once
+
+#include "store.h"
+
+namespace qv {
+
+// Appends rows, remembering the morsel that they came from.
+template <class Row> class Appender {
+ public:
+  Appender(Store& store, int thread) : store_(store), part_(store.parts[thread]) { resume(); }
+  QV_INLINE ~Appender() { seal(); }
+
+  // Starts the morsel at position lo of the let's nest-th loop nest.
+  QV_INLINE void begin(i64 nest, i64 lo) {
+    seal();
+    part_.order = nest << 44 | lo;
+    part_.morsel_rows = 0;
+    resume();
+  }
+
+  // Seals the morsel, and tells whether it is worth taking another.
+  QV_INLINE bool wants_more() {
+    seal();
+    resume();
+    return !store_.full();
+  }
+
+  QV_INLINE Row* push() {
+    if (QV_RARELY(next_ == end_)) {
+      part_.next = reinterpret_cast<char*>(next_);
+      const bool extended = qv_extend(&store_, &part_);
+      resume();
+      if (!extended) return nullptr;
+    }
+    return next_++;
+  }
+
+ private:
+  QV_INLINE void seal() {
+    part_.next = reinterpret_cast<char*>(next_);
+    qv_seal(&store_, &part_);
+  }
+  QV_INLINE void resume() {
+    next_ = reinterpret_cast<Row*>(part_.next);
+    end_ = reinterpret_cast<Row*>(part_.end);
+  }
+
+  Store& store_;
+  Part& part_;
+  Row *next_, *end_;
+};
+
+// Finds or adds the group of a key by hashing. A new group is zeroed and given
+// to init. Adding one may move the others.
+template <class Row> class HashGroups {
+ public:
+  HashGroups(Store& store, int thread) : store_(store), part_(store.parts[thread]) {}
+  bool open() { return part_.slots || qv_grow_groups(&store_, &part_); }
+
+  template <class K, class KeyOf, class Init> QV_INLINE Row* at(K key, const KeyOf& key_of, const Init& init) {
+    const u64 h = hash(key), tag = h >> 32 << 32;
+    for (u64 s = h >> part_.slot_shift;; s = (s + 1) & (~u64(0) >> part_.slot_shift)) {
+      const u64 slot = part_.slots[s];
+      if (slot == 0) {
+        part_.slots[s] = tag | ++part_.group_count;
+        if (QV_RARELY(part_.group_count > part_.group_capacity) && !qv_grow_groups(&store_, &part_)) return nullptr;
+        Row* row = group(part_.group_count);
+        *row = Row{};
+        init(*row);
+        return row;
+      }
+      if (slot >> 32 == h >> 32 && eq(key_of(*group(u32(slot))), key)) return group(u32(slot));
+    }
+  }
+
+ private:
+  QV_INLINE Row* group(i64 number) const { return reinterpret_cast<Row*>(part_.groups) + (number - 1); }
+
+  Store& store_;
+  Part& part_;
+};
+
+// The same for integer keys in [min, min + width), each with a place of its own.
+template <class Row> class DenseGroups {
+ public:
+  DenseGroups(Store& store, int thread, i64 min, i64 width) : store_(store), part_(store.parts[thread]), min_(min), width_(width) {}
+
+  QV_INLINE bool open() {
+    if (!part_.seen && !qv_open_dense_groups(&store_, &part_, width_)) return false;
+    groups_ = reinterpret_cast<Row*>(part_.groups);
+    seen_ = part_.seen;
+    return true;
+  }
+
+  template <class K, class KeyOf, class Init> QV_INLINE Row* at(K key, const KeyOf&, const Init& init) {
+    const u64 place = distance(key, min_);
+    if (QV_RARELY(place >= width_)) return store_.run->fail(InputChanged), nullptr;
+    Row* row = groups_ + place;
+    if (QV_RARELY(!seen_[place])) {
+      seen_[place] = 1;
+      *row = Row{};
+      init(*row);
+    }
+    return row;
+  }
+
+ private:
+  Store& store_;
+  Part& part_;
+  const i64 min_;
+  const u64 width_;
+  Row* groups_ = nullptr;
+  u8* seen_ = nullptr;
+};
+
+}  // namespace qv

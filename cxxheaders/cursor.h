@@ -1,0 +1,117 @@
+// Cursors: the iteration capability of a layer. Each has
+//
+//   valid()      whether it stands on a value
+//   key()        that value
+//   node()       the rows under it
+//   advance()    to the next value
+//   skip_to(k)   to the first value that is not below k
+#pragma once
+
+#include "value.h"
+
+namespace qv {
+
+// The first position in [lo, hi) that is not before(), by bisection.
+template <class Before> QV_INLINE i64 bisect(i64 lo, i64 hi, const Before& before) {
+  i64 n = hi - lo;
+  if (n <= 0) return lo;
+  for (; n > 1; n -= n / 2) lo = before(lo + n / 2) ? lo + n / 2 : lo;
+  return lo + before(lo);
+}
+
+// The same, in time logarithmic in the distance from lo.
+template <class Before> QV_INLINE i64 gallop(i64 lo, i64 hi, const Before& before) {
+  for (const i64 near = min(hi, lo + 4); lo < near; ++lo)
+    if (!before(lo)) return lo;
+  i64 step = 8;
+  for (; step <= hi - lo && before(lo + step - 1); step *= 2) lo += step;
+  return bisect(lo, min(hi, lo + step - 1), before);
+}
+
+// The end of the run of equal keys that holds pos.
+template <bool Unique, class Keys> QV_INLINE i64 run_end(const Keys& keys, i64 pos, i64 hi) {
+  if (Unique) return pos + 1;
+  const auto key = keys(pos);
+  return gallop(pos + 1, hi, [&](i64 p) { return eq(keys(p), key); });
+}
+
+// Iterates over rows in which equal keys lie together. keys(p) is the key of
+// row p, and Unique promises that each key has one row.
+template <bool Unique, class Keys> struct Runs {
+  Keys keys;
+  i64 pos, hi;
+  i64 end = 0;  // of the current run, if past pos
+
+  QV_INLINE bool valid() const { return pos < hi; }
+  QV_INLINE auto key() const { return keys(pos); }
+  QV_INLINE Span node() {
+    if (Unique || end <= pos) end = run_end<Unique>(keys, pos, hi);
+    return {pos, end};
+  }
+  QV_INLINE void advance() { pos = node().hi; }
+  template <class K> QV_INLINE void skip_to(K k) {
+    pos = gallop(pos, hi, [&](i64 p) { return lt(keys(p), k); });
+  }
+};
+
+// Iterates over the positions of rows: the layer under every relation's keys.
+// In a loop over duplicates, all of them count as copies of one value.
+struct Positions {
+  i64 first, pos, hi;
+  QV_INLINE explicit Positions(Span rows) : first(rows.lo), pos(rows.lo), hi(rows.hi) {}
+  QV_INLINE bool valid() const { return pos < hi; }
+  QV_INLINE i64 key() const { return pos; }
+  QV_INLINE Span node() const { return {pos, pos + 1}; }
+  QV_INLINE void advance() { ++pos; }
+  QV_INLINE void skip_to(i64 k) { pos = max(pos, k); }
+  QV_INLINE void reset() { pos = first; }
+};
+
+struct PositionLayer {
+  QV_INLINE Positions open(Span rows) const { return Positions(rows); }
+  template <class K> QV_INLINE Span find(Span rows, K key) const {
+    const u64 at = distance(key, rows.lo);
+    return at < u64(rows.size()) ? Span{rows.lo + i64(at), rows.lo + i64(at) + 1} : Span{};
+  }
+};
+
+// The rows of a node or, if it has none, one row of NULLs at position -1.
+QV_INLINE Span padded(Span rows) { return rows.any() ? rows : Span{-1, 0}; }
+
+// Iterates over a singleton.
+template <class K> struct Once {
+  K value;
+  bool live = true;
+  QV_INLINE bool valid() const { return live; }
+  QV_INLINE K key() const { return value; }
+  QV_INLINE void advance() { live = false; }
+  QV_INLINE void skip_to(K k) { live = live && !lt(value, k); }
+};
+
+// Iterates over the integers from first to last. It stops on last without
+// passing it, so last may be the largest value of its type.
+template <class K> struct Integers {
+  K value, last;
+  bool live;
+  QV_INLINE Integers(K first, K last, bool wanted) : value(first), last(last), live(wanted && first <= last) {}
+  QV_INLINE bool valid() const { return live; }
+  QV_INLINE K key() const { return value; }
+  QV_INLINE void advance() {
+    live = value < last;
+    value += live;
+  }
+  QV_INLINE void skip_to(K k) {
+    live = live && k <= last;
+    value = max(value, k);
+  }
+};
+
+// Narrows sorted rows to those whose key is not below() and not above().
+template <class Keys, class Below, class Above>
+QV_INLINE Span clip(const Keys& keys, Span rows, const Below& below, const Above& above) {
+  rows.lo = bisect(rows.lo, rows.hi, [&](i64 p) { return below(keys(p)); });
+  rows.hi = gallop(rows.lo, rows.hi, [&](i64 p) { return !above(keys(p)); });
+  return rows;
+}
+
+}  // namespace qv

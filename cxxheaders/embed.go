@@ -1,0 +1,21 @@
+// Package cxxheaders embeds the C++ runtime. It is a compiler stage, not API.
+//
+// The headers come in two sets. Those that kernel.h includes are compiled into
+// every kernel, so they are small and include no system header. Those named
+// runtime_*.h hold the heavy routines, such as sorting and merging. They know
+// rows only through a qv::Layout, and are compiled once into a shared library.
+package cxxheaders
+
+import "embed"
+
+// Files holds every header.
+//
+//go:embed *.h
+var Files embed.FS
+
+// RuntimeSource is the translation unit of the runtime library.
+const RuntimeSource = `#include "runtime_groups.h"
+#include "runtime_index.h"
+#include "runtime_result.h"
+#include "runtime_rows.h"
+`

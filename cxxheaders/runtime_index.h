@@ -1,0 +1,121 @@
+// Builds the hash, dense and bitmap layers over a store's rows.
+#pragma once
+
+#include "layer_bitmap.h"
+#include "layer_hash.h"
+#include "runtime_rows.h"
+
+namespace qv {
+
+// Checks that keys in ascending order lie in the index's range.
+inline bool keys_in_range(Store& s) {
+  const auto inside = [&](i64 i) { return distance(integer_key(s.rows + i * s.layout.size, s.layout.keys[0]), s.index.min) < s.index.width; };
+  if (s.count == 0 || (inside(0) && inside(s.count - 1))) return true;
+  return s.run->fail(InputChanged), false;
+}
+
+// Sets the bit of every key and ranks the words. It returns the number of
+// distinct keys, or -1.
+inline i64 fill_bitmap(Store& s) {
+  const i64 size = s.layout.size, word_count = s.index.width / 64 + 1;
+  RankedWord* const words = allocate_zeroed<RankedWord>(s, word_count);
+  if (!(s.index.words = words)) return -1;
+  const bool filled = for_spans(*s.run, s.threads, s.count, [&](Span r) {
+    const Field key = s.layout.keys[0];
+    const Index index = s.index;
+    u64 word = 0, bits = 0;  // neighbouring keys often share a word, and then one atomic
+    const auto flush = [&] {
+      if (bits & ~__atomic_load_n(&words[word].bits, __ATOMIC_RELAXED)) __atomic_or_fetch(&words[word].bits, bits, __ATOMIC_RELAXED);
+    };
+    for_stretches(s, r, [&](const char* row, i64, i64 n) {
+      for (; n > 0; --n, row += size) {
+        const u64 place = distance(integer_key(row, key), index.min);
+        if (place >= index.width) return s.run->fail(InputChanged);
+        if (place >> 6 != word) flush(), word = place >> 6, bits = 0;
+        bits |= u64(1) << (place & 63);
+      }
+    });
+    flush();
+  });
+  i64 keys = 0;
+  for (i64 w = 0; w < word_count; ++w) words[w].before = keys, keys += __builtin_popcountll(words[w].bits);
+  return filled ? keys : -1;
+}
+
+}  // namespace qv
+
+QV_EXPORT bool qv_build_hash(qv::Store* s, int keys) {
+  using namespace qv;
+  if (!build_in_order(*s, keys)) return false;
+  const i64 n = s->count, size = s->layout.size;
+  const int shift = __builtin_clzll(n | 1);
+  const u64 buckets = u64(1) << (64 - shift);
+  u64* const directory = allocate<u64>(*s, buckets + 1);
+  if (!directory) return false;
+  s->index.directory = directory, s->index.shift = shift;
+  // Each task fills a range of buckets, whose rows are consecutive.
+  directory[buckets] = u64(n) << 16;
+  return for_spans(*s->run, s->threads, buckets, [=](Span r) {
+    const auto hash_at = [=](i64 i) { return hash_row(s->rows + i * size, s->layout.keys, keys); };
+    i64 i = bisect(0, n, [&](i64 p) { return i64(hash_at(p) >> shift) < r.lo; });
+    memset(directory + r.lo, 0, r.size() * sizeof(u64));
+    const i64 first = i;
+    for (u64 h; i < n && i64((h = hash_at(i)) >> shift) < r.hi; ++i) directory[h >> shift] = (directory[h >> shift] | filter_bits(h)) + (1 << 16);
+    for (u64 b = r.lo, at = first; i64(b) < r.hi; ++b) {
+      const u64 rows = directory[b] >> 16;
+      directory[b] = at << 16 | u16(directory[b]);
+      at += rows;
+    }
+  });
+}
+
+QV_EXPORT bool qv_build_dense(qv::Store* s, i64 min, i64 width) {
+  using namespace qv;
+  s->index.min = min, s->index.width = width;
+  if (!build_in_order(*s, 0) || !keys_in_range(*s)) return false;
+  const i64 n = s->count, size = s->layout.size;
+  i64* const offsets = allocate<i64>(*s, width + 2);
+  if (!(s->index.offsets = offsets)) return false;
+  offsets[width] = offsets[width + 1] = n;
+  return for_spans(*s->run, s->threads, width, [=](Span r) {
+    const Field key = s->layout.keys[0];
+    const auto place_at = [=](i64 i) { return integer_key(s->rows + i * size, key) - min; };
+    const i64 first = bisect(0, n, [&](i64 p) { return place_at(p) < r.lo; });
+    memset(offsets + r.lo, 0, r.size() * sizeof(i64));
+    for (i64 i = first, place; i < n && (place = place_at(i)) < r.hi; ++i) ++offsets[place];
+    for (i64 place = r.lo, at = first; place < r.hi; ++place) {
+      const i64 rows = offsets[place];
+      offsets[place] = at, at += rows;
+    }
+  });
+}
+
+QV_EXPORT bool qv_build_bitmap(qv::Store* s, i64 min, i64 width, bool unique) {
+  using namespace qv;
+  s->index.min = min, s->index.width = width;
+  if (!(unique ? order_pieces(*s) : build_in_order(*s, 0))) return false;
+  const i64 keys = fill_bitmap(*s), n = s->count, size = s->layout.size;
+  if (keys < 0) return false;
+  const RankedWord* const words = s->index.words;
+  const Field key = s->layout.keys[0];
+  if (unique) {
+    // A rank is then a position, and no sort is needed.
+    if (keys != n) return s->run->fail(InputChanged), false;
+    char* const rows = allocate<char>(*s, n * size);
+    if (!rows) return false;
+    for_spans(*s->run, s->threads, n, [=](Span r) {
+      for_stretches(*s, r, [=](const char* row, i64, i64 count) {
+        for (; count > 0; --count, row += size) copy_row(rows + rank(words, integer_key(row, key) - min) * size, row, size);
+      });
+    });
+    return replace_rows(*s, rows);
+  }
+  i64* const offsets = allocate<i64>(*s, keys + 1);
+  if (!(s->index.offsets = offsets)) return false;
+  offsets[keys] = n;
+  return for_spans(*s->run, s->threads, n, [=](Span r) {
+    const auto key_at = [=](i64 i) { return integer_key(s->rows + i * size, key); };
+    for (i64 i = r.lo; i < r.hi; ++i)
+      if (i == 0 || key_at(i) != key_at(i - 1)) offsets[rank(words, key_at(i) - min)] = i;
+  });
+}

@@ -1,0 +1,102 @@
+// Arrow columns, read where they lie.
+#pragma once
+
+#include "value.h"
+
+namespace qv {
+
+// One column of one segment. Shared with Go (storage/column/table.go).
+struct Column {
+  const void* values;  // at the segment's first row; for bools, at its byte
+  const char* bytes;   // what a text column's offsets point into
+  const u8* validity;
+  u64 validity_mask;  // 0 where a chunk has no bitmap: validity is then one byte of ones
+  i64 first_bit;      // of the segment's first row, in validity and in bool values
+};
+
+// A table cut wherever one of its columns starts a chunk, so that every column
+// is contiguous within a segment. Shared with Go.
+struct Table {
+  i64 rows, width;
+  const Column* columns;  // width for each segment; there is always a segment
+  const i64* starts;      // the first row of each segment, then rows
+  const i64* directory;   // the segment of every 2^directory_shift-th row
+  i64 directory_shift;
+
+  QV_INLINE i64 segment_of(i64 row) const {
+    i64 s = directory[row >> directory_shift];
+    while (starts[s + 1] <= row) ++s;
+    return s;
+  }
+};
+
+// A row of a chunked table.
+struct Place {
+  const Column* columns;
+  i64 index;
+};
+
+QV_INLINE Place locate(const Table& t, i64 row) {
+  const i64 s = t.segment_of(row);
+  return {t.columns + s * t.width, row - t.starts[s]};
+}
+
+// Walks the segments that a span of rows touches.
+struct Slices {
+  const Table& table;
+  Span rest;
+  const Column* columns = nullptr;
+  Span rows = {};  // within the segment
+  i64 start = 0;   // the segment's first row
+
+  QV_INLINE bool next() {
+    if (!rest.any()) return false;
+    const i64 s = table.segment_of(rest.lo), end = min(rest.hi, table.starts[s + 1]);
+    columns = table.columns + s * table.width;
+    start = table.starts[s];
+    rows = {rest.lo - start, end - start};
+    rest.lo = end;
+    return true;
+  }
+};
+
+// Views of a column, each indexed by the row within the segment.
+
+// Values of type T, Stride bytes apart. A decimal128 that fits an i64 is read
+// as Values<i64, 16>, its low half.
+template <class T, int Stride = sizeof(T)> struct Values {
+  const char* first;
+  QV_INLINE explicit Values(const Column& c) : first(static_cast<const char*>(c.values)) {}
+  QV_INLINE T operator[](i64 i) const { return load<T>(first + i * Stride); }
+};
+
+struct Bits {
+  const u8* bits;
+  i64 first;
+  QV_INLINE explicit Bits(const Column& c) : bits(static_cast<const u8*>(c.values)), first(c.first_bit) {}
+  QV_INLINE bool operator[](i64 i) const { return bits[(first + i) >> 3] >> ((first + i) & 7) & 1; }
+};
+
+struct Validity {
+  const u8* bits;
+  u64 mask;
+  i64 first;
+  QV_INLINE explicit Validity(const Column& c) : bits(c.validity), mask(c.validity_mask), first(c.first_bit) {}
+  QV_INLINE bool operator[](i64 i) const { return bits[((first + i) >> 3) & mask] >> ((first + i) & 7) & 1; }
+};
+
+template <class Offset> struct Text {
+  Values<Offset> offsets;
+  const char* bytes;
+  QV_INLINE explicit Text(const Column& c) : offsets(c), bytes(c.bytes) {}
+  QV_INLINE Str operator[](i64 i) const { return {bytes + offsets[i], i64(offsets[i + 1] - offsets[i])}; }
+};
+
+// Text whose values all have one length, so that only its first offset is read.
+template <class Offset, int Length> struct FixedText {
+  const char* first;
+  QV_INLINE explicit FixedText(const Column& c) : first(c.bytes + load<Offset>(c.values)) {}
+  QV_INLINE Str operator[](i64 i) const { return {first + i * Length, Length}; }
+};
+
+}  // namespace qv

@@ -1,0 +1,142 @@
+package scalar
+
+import "slices"
+
+// Func is one entry of the function table.
+type Func struct {
+	Name  string
+	Nulls NullRule
+
+	// Cxx returns the C++ for a strict call that cannot fail, from that of its
+	// arguments. It must not trap on any bits: it also runs on NULL slots.
+	Cxx func(c *Call, args []string) string
+	// Try returns, for a call with a Fault, a C++ condition that stores the
+	// result in out and is true on failure.
+	Try func(c *Call, args []string, out string) string
+
+	minArgs, maxArgs int // no maximum if 0
+	symbol           string
+	precedence       int // of an operator; 0 for a function that is called by name
+
+	// apply checks and converts the arguments, and builds the call.
+	apply func(o Origin, f *Func, args []Expr) (Expr, error)
+	// bounds describes a result of type t. Without it, only t is known.
+	bounds func(t Type, args []Expr) (Info, Fault)
+}
+
+// NullRule says how a function treats NULL, and so which arguments it evaluates.
+type NullRule uint8
+
+// The rules.
+const (
+	Strict      NullRule = iota // NULL if any argument is
+	Conjunction                 // false if either argument is, else strict
+	Disjunction                 // true if either argument is, else strict
+	Choice                      // the second argument if the first is true, else the third
+	FirstValid                  // the first argument that is not NULL
+	NullTest                    // whether the argument is NULL
+)
+
+func (r NullRule) nullable(args []Expr) bool {
+	nullable := func(e Expr) bool { return e.Info().Nullable }
+	switch r {
+	case Choice:
+		return slices.ContainsFunc(args[1:], nullable)
+	case FirstValid:
+		return !slices.ContainsFunc(args, func(e Expr) bool { return !nullable(e) })
+	case NullTest:
+		return false
+	}
+	return slices.ContainsFunc(args, nullable)
+}
+
+// Operator precedences, loosest first.
+const (
+	PrecOr = iota + 1
+	PrecAnd
+	PrecNot
+	PrecCompare
+	PrecSum
+	PrecProduct
+	PrecUnary
+)
+
+// The functions. They are filled in by init, because typing rules refer to them.
+var (
+	Add, Sub, Mul, Div, Mod, Neg = new(Func), new(Func), new(Func), new(Func), new(Func), new(Func)
+	Eq, Ne, Lt, Le, Gt, Ge       = new(Func), new(Func), new(Func), new(Func), new(Func), new(Func)
+	And, Or, Not, IsNull         = new(Func), new(Func), new(Func), new(Func)
+	If, Coalesce                 = new(Func), new(Func)
+
+	// Units(x, n) is the stored integer of a counted value times n, as a
+	// decimal of scale 0. Past 128 bits it saturates, which keeps its order
+	// against every value that exists.
+	Units = new(Func)
+	// Pack(s) encodes text of up to MaxPacked bytes as an int64: its bytes,
+	// little-endian, under a leading 1 bit. Longer text gives 0.
+	Pack = new(Func)
+
+	castFunc = new(Func)
+	table    []*Func
+)
+
+func init() {
+	for _, entry := range []struct {
+		slot *Func
+		def  Func
+	}{
+		{Add, arithmetic("add", "+", PrecSum, sumBounds)},
+		{Sub, arithmetic("sub", "-", PrecSum, differenceBounds)},
+		{Mul, arithmetic("mul", "*", PrecProduct, productBounds)},
+		{Div, division()},
+		{Mod, remainder()},
+		{Neg, negation()},
+		{Eq, comparison("eq", "=", "==")},
+		{Ne, comparison("ne", "!=", "!=")},
+		{Lt, comparison("lt", "<", "<")},
+		{Le, comparison("le", "<=", "<=")},
+		{Gt, comparison("gt", ">", ">")},
+		{Ge, comparison("ge", ">=", ">=")},
+		{And, connective("and", PrecAnd, Conjunction)},
+		{Or, connective("or", PrecOr, Disjunction)},
+		{Not, complement()},
+		{IsNull, nullTest()},
+		{If, choice()},
+		{Coalesce, firstValid()},
+		{Units, units()},
+		{Pack, pack()},
+		{castFunc, cast()},
+	} {
+		*entry.slot = entry.def
+		table = append(table, entry.slot)
+	}
+}
+
+// Named returns the function that is called by this name.
+func Named(name string) (*Func, bool) {
+	for _, f := range table {
+		if f.Name == name && f != castFunc {
+			return f, true
+		}
+	}
+	return nil, false
+}
+
+// Infix returns the binary operator with this symbol, and its precedence.
+func Infix(symbol string) (f *Func, precedence int, ok bool) {
+	for _, f := range table {
+		if f.symbol == symbol && f.minArgs == 2 && symbol != "" {
+			return f, f.precedence, true
+		}
+	}
+	return nil, 0, false
+}
+
+// converted returns the C++ of the arguments of c, all held as r.
+func converted(c *Call, args []string, r Rep) []string {
+	out := make([]string, len(args))
+	for i, a := range args {
+		out[i] = r.Convert(a, c.Args[i].Info().Rep())
+	}
+	return out
+}

@@ -1,0 +1,187 @@
+// Package scalar holds what plans and ALIR share below the level of a
+// relation: types, what is known about values, expressions, and the table of
+// functions.
+package scalar
+
+import (
+	"fmt"
+	"strconv"
+)
+
+// Kind is a type without its parameters.
+type Kind uint8
+
+// The kinds. Opaque stands for every Arrow type that Quiver cannot compute on.
+const (
+	Opaque Kind = iota
+	Null
+	Bool
+	Int8
+	Int16
+	Int32
+	Int64
+	Uint8
+	Uint16
+	Uint32
+	Uint64
+	Float32
+	Float64
+	Decimal
+	String
+	Binary
+	Date
+	Timestamp
+)
+
+// MaxPrecision is the number of digits that a decimal can hold.
+const MaxPrecision = 38
+
+var kindNames = [...]string{
+	"opaque", "null", "bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64",
+	"float32", "float64", "decimal", "string", "binary", "date", "timestamp",
+}
+
+// KindNamed returns the kind that prints as name.
+func KindNamed(name string) (Kind, bool) {
+	for k := Null; k <= Timestamp; k++ {
+		if kindNames[k] == name {
+			return k, true
+		}
+	}
+	return Opaque, false
+}
+
+// IsSigned reports whether k is a signed integer.
+func (k Kind) IsSigned() bool { return Int8 <= k && k <= Int64 }
+
+// IsUnsigned reports whether k is an unsigned integer.
+func (k Kind) IsUnsigned() bool { return Uint8 <= k && k <= Uint64 }
+
+// IsInteger reports whether k is an integer of either sign.
+func (k Kind) IsInteger() bool { return k.IsSigned() || k.IsUnsigned() }
+
+// IsFloat reports whether k is a binary floating-point number.
+func (k Kind) IsFloat() bool { return k == Float32 || k == Float64 }
+
+// IsExact reports whether k is an integer or a decimal.
+func (k Kind) IsExact() bool { return k.IsInteger() || k == Decimal }
+
+// IsNumber reports whether k takes part in arithmetic.
+func (k Kind) IsNumber() bool { return k.IsExact() || k.IsFloat() }
+
+// IsTemporal reports whether k is a date or a timestamp.
+func (k Kind) IsTemporal() bool { return k == Date || k == Timestamp }
+
+// IsText reports whether k is a sequence of bytes.
+func (k Kind) IsText() bool { return k == String || k == Binary }
+
+// IsCounted reports whether a value of k is stored as a whole number of units.
+func (k Kind) IsCounted() bool { return k.IsExact() || k.IsTemporal() || k == Bool }
+
+// bits is the width of an integer kind.
+func (k Kind) bits() int {
+	if k.IsSigned() {
+		return 8 << (k - Int8)
+	}
+	return 8 << (k - Uint8)
+}
+
+// Type is the type of a column or an expression. Types compare with ==.
+type Type struct {
+	Kind      Kind
+	Precision int    // digits of a decimal
+	Scale     int    // digits after the point, of a decimal or of a timestamp's seconds
+	Zone      string // a timestamp's time zone, if it has one
+
+	// Foreign is the Arrow type behind an opaque one.
+	Foreign fmt.Stringer
+}
+
+// Of returns the type of a kind that has no parameters.
+func Of(k Kind) Type { return Type{Kind: k} }
+
+// DecimalOf returns a decimal type, with the precision held to what exists.
+func DecimalOf(precision, scale int) Type {
+	return Type{Kind: Decimal, Precision: min(precision, MaxPrecision), Scale: scale}
+}
+
+// TimeUnits names the units of a timestamp, indexed by a third of its scale.
+var TimeUnits = [...]string{"s", "ms", "us", "ns"}
+
+func (t Type) String() string {
+	switch t.Kind {
+	case Opaque:
+		if t.Foreign != nil {
+			return t.Foreign.String()
+		}
+	case Decimal:
+		return fmt.Sprintf("decimal(%d, %d)", t.Precision, t.Scale)
+	case Timestamp:
+		if t.Zone != "" {
+			return fmt.Sprintf("timestamp(%s, %s)", TimeUnits[t.Scale/3], strconv.Quote(t.Zone))
+		}
+		return fmt.Sprintf("timestamp(%s)", TimeUnits[t.Scale/3])
+	}
+	return kindNames[t.Kind]
+}
+
+// wholeDigits is the number of digits that an exact type has before the point.
+func (t Type) wholeDigits() int {
+	if t.Kind == Decimal {
+		return t.Precision - t.Scale
+	}
+	_, hi := t.limits()
+	return len(hi.String())
+}
+
+// SameUnit reports whether values of the two types compare as they are stored.
+func SameUnit(a, b Type) bool {
+	switch {
+	case a.Kind == Null || b.Kind == Null:
+		return true
+	case a.Kind.IsExact():
+		return b.Kind.IsExact() && a.Scale == b.Scale
+	case a.Kind.IsFloat():
+		return b.Kind.IsFloat()
+	case a.Kind.IsText():
+		return b.Kind.IsText()
+	}
+	return a.Kind == b.Kind && a.Kind != Opaque && a.Scale == b.Scale
+}
+
+// Common returns the narrowest type that stands for both a and b.
+func Common(a, b Type) (Type, bool) {
+	switch {
+	case a == b || b.Kind == Null:
+		return a, a.Kind != Opaque
+	case a.Kind == Null:
+		return b, b.Kind != Opaque
+	case a.Kind.IsInteger() && b.Kind.IsInteger():
+		return commonInteger(a.Kind, b.Kind), true
+	case a.Kind.IsExact() && b.Kind.IsExact():
+		scale := max(a.Scale, b.Scale)
+		return DecimalOf(max(a.wholeDigits(), b.wholeDigits())+scale, scale), true
+	case a.Kind.IsNumber() && b.Kind.IsNumber():
+		return Of(Float64), true
+	case a.Kind.IsText() && b.Kind.IsText():
+		return Of(Binary), true
+	case a.Kind.IsTemporal() && b.Kind.IsTemporal():
+		zone := a.Zone
+		if zone == "" {
+			zone = b.Zone
+		}
+		return Type{Kind: Timestamp, Scale: max(a.Scale, b.Scale), Zone: zone}, true
+	}
+	return Type{}, false
+}
+
+func commonInteger(a, b Kind) Type {
+	if a.IsSigned() == b.IsSigned() {
+		return Of(max(a, b))
+	}
+	signed, unsigned := min(a, b), max(a, b)
+	if unsigned == Uint64 {
+		return DecimalOf(20, 0)
+	}
+	return Of(max(signed, Int16+unsigned-Uint8))
+}

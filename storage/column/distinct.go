@@ -1,0 +1,140 @@
+package column
+
+import (
+	"iter"
+	"math"
+	"math/bits"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// Unique reports whether no value, NULL aside, occurs twice. It never says so
+// wrongly, but may miss it if two long values share a 64-bit hash.
+func (c *Column) Unique() bool { return c.unique() }
+
+// Distinct estimates the number of different values, NULL aside, to within a
+// few percent.
+func (c *Column) Distinct() int64 { return c.distinct() }
+
+// scramble is a bijection that spreads every bit of x over the result.
+func scramble(x uint64) uint64 {
+	x = (x ^ x>>32) * 0xd6e8feb86659fd93
+	x = (x ^ x>>32) * 0xd6e8feb86659fd93
+	return x ^ x>>32
+}
+
+func hashBytes(v []byte) uint64 {
+	h := uint64(len(v))
+	for ; len(v) > scalar.MaxPacked; v = v[8:] {
+		h = scramble(h + at[uint64](v, 0, 0))
+	}
+	return scramble(h) + uint64(packed(v))
+}
+
+func hashFloat(v float64) uint64 {
+	switch {
+	case v == 0:
+		return 0
+	case math.IsNaN(v):
+		return math.MaxUint64
+	}
+	return math.Float64bits(v)
+}
+
+// word returns bits that are the same for equal values.
+func (c *Column) word(ch *chunk, i int) uint64 {
+	switch c.Type.Rep() {
+	case scalar.RepBool:
+		if ch.bit(ch.values, i) {
+			return 1
+		}
+		return 0
+	case scalar.RepI8, scalar.RepU8:
+		return uint64(at[uint8](ch.values, i, c.Stride))
+	case scalar.RepI16, scalar.RepU16:
+		return uint64(at[uint16](ch.values, i, c.Stride))
+	case scalar.RepI32, scalar.RepU32:
+		return uint64(at[uint32](ch.values, i, c.Stride))
+	case scalar.RepF32:
+		return hashFloat(float64(at[float32](ch.values, i, c.Stride)))
+	case scalar.RepF64:
+		return hashFloat(at[float64](ch.values, i, c.Stride))
+	case scalar.RepI128:
+		v := at[[2]uint64](ch.values, i, c.Stride)
+		return v[0] + scramble(v[1])
+	case scalar.RepStr:
+		return hashBytes(c.text(ch, i))
+	}
+	return at[uint64](ch.values, i, c.Stride)
+}
+
+// hashes yields a hash of each value that is not NULL.
+func (c *Column) hashes() iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		if _, err := c.Stats(); err != nil || c.Type.Kind == scalar.Null || c.Type.Kind == scalar.Opaque {
+			return
+		}
+		for _, ch := range c.chunks {
+			for i := range ch.rows {
+				if ch.valid(i) && !yield(scramble(c.word(&ch, i))) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (c *Column) findUnique() bool {
+	s, err := c.Stats()
+	if err != nil || s.Sorted {
+		return s.Strict
+	}
+	values := c.Rows - c.nulls
+	if c.Distinct() < values-values/4 {
+		return false // spares the table below for all but likely keys
+	}
+	table := make([]uint64, 1<<bits.Len64(uint64(values+values/2)))
+	mask, zeroSeen := uint64(len(table)-1), false
+	for h := range c.hashes() {
+		if h == 0 {
+			if zeroSeen {
+				return false
+			}
+			zeroSeen = true
+			continue
+		}
+		slot := h & mask
+		for ; table[slot] != 0; slot = (slot + 1) & mask {
+			if table[slot] == h {
+				return false
+			}
+		}
+		table[slot] = h
+	}
+	return true
+}
+
+// estimateDistinct is HyperLogLog, with linear counting for small numbers.
+func (c *Column) estimateDistinct() int64 {
+	if s, _ := c.Stats(); s.Strict {
+		return c.Rows
+	}
+	const precision = 12
+	const m = 1 << precision
+	var ranks [m]uint8
+	for h := range c.hashes() {
+		ranks[h%m] = max(ranks[h%m], uint8(bits.LeadingZeros64(h|(m-1))+1))
+	}
+	var harmonic, empty float64
+	for _, r := range ranks {
+		harmonic += 1 / float64(uint64(1)<<r)
+		if r == 0 {
+			empty++
+		}
+	}
+	estimate := 0.7213 * m * m / harmonic
+	if estimate < 2.5*m && empty > 0 {
+		estimate = m * math.Log(m/empty)
+	}
+	return min(int64(math.Round(estimate)), c.Rows-c.nulls)
+}

@@ -1,0 +1,63 @@
+package column
+
+import (
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+var plainTypes = map[scalar.Kind]arrow.DataType{
+	scalar.Null:    arrow.Null,
+	scalar.Bool:    arrow.FixedWidthTypes.Boolean,
+	scalar.Int8:    arrow.PrimitiveTypes.Int8,
+	scalar.Int16:   arrow.PrimitiveTypes.Int16,
+	scalar.Int32:   arrow.PrimitiveTypes.Int32,
+	scalar.Int64:   arrow.PrimitiveTypes.Int64,
+	scalar.Uint8:   arrow.PrimitiveTypes.Uint8,
+	scalar.Uint16:  arrow.PrimitiveTypes.Uint16,
+	scalar.Uint32:  arrow.PrimitiveTypes.Uint32,
+	scalar.Uint64:  arrow.PrimitiveTypes.Uint64,
+	scalar.Float32: arrow.PrimitiveTypes.Float32,
+	scalar.Float64: arrow.PrimitiveTypes.Float64,
+	scalar.String:  arrow.BinaryTypes.String,
+	scalar.Binary:  arrow.BinaryTypes.Binary,
+	scalar.Date:    arrow.FixedWidthTypes.Date32,
+}
+
+// TypeOf returns the type that Quiver sees in an Arrow type.
+func TypeOf(dt arrow.DataType) scalar.Type {
+	switch dt := dt.(type) {
+	case *arrow.Decimal128Type:
+		if 0 <= dt.Scale && dt.Scale <= scalar.MaxPrecision {
+			return scalar.DecimalOf(int(max(dt.Precision, dt.Scale)), int(dt.Scale))
+		}
+	case *arrow.TimestampType:
+		return scalar.Type{Kind: scalar.Timestamp, Scale: 3 * int(dt.Unit&3), Zone: dt.TimeZone}
+	case *arrow.LargeStringType:
+		return scalar.Of(scalar.String)
+	case *arrow.LargeBinaryType:
+		return scalar.Of(scalar.Binary)
+	}
+	for kind, plain := range plainTypes {
+		if plain.ID() == dt.ID() {
+			return scalar.Of(kind)
+		}
+	}
+	return scalar.Type{Foreign: dt}
+}
+
+// ArrowType returns the Arrow type of a result column.
+func ArrowType(t scalar.Type) arrow.DataType {
+	switch t.Kind {
+	case scalar.Decimal:
+		return &arrow.Decimal128Type{Precision: int32(t.Precision), Scale: int32(t.Scale)}
+	case scalar.Timestamp:
+		return &arrow.TimestampType{Unit: arrow.TimeUnit(t.Scale / 3), TimeZone: t.Zone}
+	case scalar.Opaque:
+		if dt, ok := t.Foreign.(arrow.DataType); ok {
+			return dt
+		}
+		return arrow.Null
+	}
+	return plainTypes[t.Kind]
+}
