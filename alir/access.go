@@ -112,7 +112,7 @@ func (l *Loop) chooseAccess() error {
 			}
 		}
 	}
-	unordered := func(in *Input) bool { return in.Relation != nil && !in.Layer.Can.Has(storage.Ordered) }
+	unordered := func(in *Input) bool { return !in.Ordered() }
 	clash := func() bool { its := l.Iterators(); return len(its) > 1 && slices.ContainsFunc(its, unordered) }
 	if !l.HasSum() {
 		demote(func(c storage.Capability) bool { return single || c.Has(storage.Direct) })

@@ -144,7 +144,7 @@ func (s *Scope) checkFor(f *For, target *Relation) error {
 	if err != nil {
 		return err
 	}
-	inside := s.within(l)
+	inside := s.Within(l)
 	for _, in := range l.Inputs {
 		switch d := in.Leaf.(type) {
 		case *Singleton:
@@ -161,17 +161,6 @@ func (s *Scope) checkFor(f *For, target *Relation) error {
 		}
 	}
 	return s.Enter(l).check(f.Body, target)
-}
-
-// within returns the scope of a loop's predicates. They never see its padding,
-// and in a loop over duplicates they see no single row.
-func (s *Scope) within(l *Loop) *Scope {
-	if l.For.OverDups() {
-		return s
-	}
-	unpadded := *l
-	unpadded.Padded = false
-	return s.Enter(&unpadded)
 }
 
 func (s *Scope) checkScreen(d *Screen) error {
@@ -265,8 +254,8 @@ func fits(value scalar.Info, a Attr) error {
 	return nil
 }
 
-// checkExprs checks references. One may claim that a nullable value is not
-// NULL, as it does behind a filter; the parser never makes such a claim.
+// checkExprs checks references. The planner's may claim more than the scope
+// knows, such as that a key which has found a match is not NULL.
 func (s *Scope) checkExprs(exprs ...scalar.Expr) error {
 	for _, e := range exprs {
 		if e.Info().Kind == scalar.Opaque {

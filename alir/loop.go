@@ -36,6 +36,9 @@ type Input struct {
 	Padded   bool     // it is R ∪ ∅, within a loop over duplicates
 }
 
+// Ordered reports whether the input yields its values in ascending order.
+func (in *Input) Ordered() bool { return in.Relation == nil || in.Layer.Can.Has(storage.Ordered) }
+
 // Input returns the input that an im.Input stands for.
 func (l *Loop) Input(name string) *Input {
 	return l.Inputs[slices.IndexFunc(l.Inputs, func(in *Input) bool { return in.Name == name })]
@@ -89,6 +92,9 @@ func (l *Loop) addInputs(s *Scope, d Domain) error {
 	case *Binary:
 		return errors.Join(l.addInputs(s, d.Left), l.addInputs(s, d.Right))
 	case *Complement:
+		if l.For.OverDups() {
+			return errors.New("a loop over duplicates has no complement")
+		}
 		return l.addInputs(s, d.X)
 	case *Tagged:
 		err := l.addInputs(s, d.X)

@@ -3,6 +3,7 @@ package alir
 import (
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -11,6 +12,7 @@ import (
 type Scope struct {
 	vars      map[string]scalar.Info
 	positions map[string]Position
+	tested    []*scalar.Ref // which an enclosing loop has found not to be NULL
 }
 
 // Position is where a relation stands in its coordinate tree.
@@ -34,14 +36,14 @@ func root(r *Relation) Position { return Position{Relation: r, OnRow: r.Unique &
 
 // WithRelation returns s with a relation added, standing at its root.
 func (s *Scope) WithRelation(r *Relation) *Scope {
-	next := &Scope{vars: s.vars, positions: maps.Clone(s.positions)}
+	next := &Scope{vars: s.vars, positions: maps.Clone(s.positions), tested: s.tested}
 	next.positions[r.Name] = root(r)
 	return next
 }
 
 // WithVar returns s with a variable added.
 func (s *Scope) WithVar(name string, info scalar.Info) *Scope {
-	next := &Scope{vars: maps.Clone(s.vars), positions: s.positions}
+	next := &Scope{vars: maps.Clone(s.vars), positions: s.positions, tested: s.tested}
 	next.vars[name] = info
 	return next
 }
@@ -63,7 +65,7 @@ func (s *Scope) Resolve(relation, name string) (*scalar.Ref, error) {
 		if !ok {
 			return nil, fmt.Errorf("unknown variable %s", name)
 		}
-		return scalar.NewRef(name, info), nil
+		return s.refined("", name, info), nil
 	}
 	p, err := s.Position(relation)
 	if err != nil {
@@ -76,21 +78,61 @@ func (s *Scope) Resolve(relation, name string) (*scalar.Ref, error) {
 		return nil, fmt.Errorf("%s.%s is read before a loop has chosen its value", relation, name)
 	}
 	info := p.Relation.Info(name)
-	return scalar.NewAttr(relation, name, info.WithNullable(info.Nullable || p.Optional)), nil
+	return s.refined(relation, name, info.WithNullable(info.Nullable || p.Optional)), nil
+}
+
+func (s *Scope) refined(relation, name string, info scalar.Info) *scalar.Ref {
+	tested := slices.ContainsFunc(s.tested, func(r *scalar.Ref) bool { return r.Relation == relation && r.Name == name })
+	return scalar.NewAttr(relation, name, info.WithNullable(info.Nullable && !tested))
 }
 
 // Enter returns the scope of a loop's body.
 func (s *Scope) Enter(l *Loop) *Scope {
-	next := &Scope{vars: maps.Clone(s.vars), positions: maps.Clone(s.positions)}
-	for i, name := range l.For.Vars {
-		next.vars[name] = l.Key[i].WithNullable(l.Key[i].Nullable || l.Padded)
-	}
+	next := s.moved(l, l.Padded)
 	for _, in := range l.Inputs {
-		if in.Relation != nil {
-			p := in.Next
-			p.Optional = !in.Required || in.Padded || l.Padded
-			next.positions[in.Relation.Name] = p
+		if p, ok := in.Leaf.(*Predicate); ok && in.Required && !l.Padded {
+			next.tested = append(next.tested, notNull(p.Cond)...)
 		}
 	}
 	return next
+}
+
+// Within returns the scope of a loop's predicates. They never see its padding,
+// and in a loop over duplicates they see no single row.
+func (s *Scope) Within(l *Loop) *Scope {
+	if l.For.OverDups() {
+		return s
+	}
+	return s.moved(l, false)
+}
+
+func (s *Scope) moved(l *Loop, padded bool) *Scope {
+	next := &Scope{vars: maps.Clone(s.vars), positions: maps.Clone(s.positions), tested: slices.Clone(s.tested)}
+	for i, name := range l.For.Vars {
+		next.vars[name] = l.Key[i].WithNullable(l.Key[i].Nullable || padded)
+	}
+	for _, in := range l.Inputs {
+		if in.Relation == nil {
+			continue
+		}
+		p := in.Next
+		p.Optional = !in.Required || in.Padded || padded
+		next.positions[in.Relation.Name] = p
+		if p.Optional {
+			next.tested = slices.DeleteFunc(next.tested, func(r *scalar.Ref) bool { return r.Relation == in.Relation.Name })
+		}
+	}
+	return next
+}
+
+// notNull returns the references that cond tests with `not is_null`.
+func notNull(cond scalar.Expr) []*scalar.Ref {
+	var refs []*scalar.Ref
+	for _, part := range scalar.Conjuncts(cond) {
+		value, _ := scalar.TestedNotNull(part)
+		if ref, ok := value.(*scalar.Ref); ok {
+			refs = append(refs, ref)
+		}
+	}
+	return refs
 }

@@ -68,6 +68,17 @@ func Leaves(d Domain) []Domain {
 	return []Domain{d}
 }
 
+// RelationOf returns the relation that a leaf moves, or "".
+func RelationOf(leaf Domain) string {
+	switch d := leaf.(type) {
+	case *Keys:
+		return d.Relation
+	case *Dups:
+		return d.Relation
+	}
+	return ""
+}
+
 // Operands splits a domain at the top-level uses of an operator.
 func Operands(d Domain, op im.Op) []Domain {
 	if b, ok := d.(*Binary); ok && b.Op == op {

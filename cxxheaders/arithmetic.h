@@ -24,6 +24,22 @@ template <class T> QV_INLINE T mod(T a, T b) { return b == 0 || (T(-1) < 0 && b 
 QV_INLINE double mod(double a, double b) { return __builtin_fmod(a, b); }
 QV_INLINE float mod(float a, float b) { return __builtin_fmodf(a, b); }
 
+// See scalar.Reach and scalar.Before. Exact arguments fit 65 bits.
+
+QV_INLINE i128 reach(i128 start, i128 end) {
+  i128 r = 1;
+  while (r < end - start) r *= 8;
+  return r;
+}
+QV_INLINE double reach(double start, double end) {
+  const double length = 2 * (end - start);  // twice, to cover its rounding
+  if (!(length < 0x1p1000)) return __builtin_inf();
+  if (length <= 0) return 0;
+  const u64 exponent = ((load<u64>(&length) >> 52) / 3 + 1) * 3 << 52;
+  return load<double>(&exponent);
+}
+QV_INLINE double before(double x, double reach) { return reach < __builtin_inf() ? x - reach : -__builtin_inf(); }
+
 // Reducers fold a value into a state that starts as all zero bits. The flag
 // says whether the state holds a value yet.
 

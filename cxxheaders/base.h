@@ -13,7 +13,7 @@ using i128 = __int128;
 using u128 = unsigned __int128;
 
 #define QV_INLINE inline __attribute__((always_inline))
-#define QV_RARELY(condition) __builtin_expect(!!(condition), 0)
+#define QV_RARELY(...) __builtin_expect(!!(__VA_ARGS__), 0)
 #define QV_EXPORT extern "C" __attribute__((visibility("default")))
 
 extern "C" int omp_get_thread_num() noexcept;

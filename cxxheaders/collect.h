@@ -52,6 +52,30 @@ template <class Row> class Appender {
   Row *next_, *end_;
 };
 
+// The rows of a let within a loop, when they need no order and no index. One
+// buffer serves every iteration.
+template <class Row> class Scratch {
+ public:
+  explicit Scratch(Run& run) { owner_.run = &run; }
+
+  QV_INLINE Row* push() {
+    if (QV_RARELY(count == capacity_)) {
+      void* const grown = qv_allocate(&owner_, (capacity_ = 4 * capacity_ + 64) * sizeof(Row));
+      if (!grown) return capacity_ = count, nullptr;
+      if (count) __builtin_memmove(grown, rows, count * sizeof(Row));
+      rows = static_cast<Row*>(grown);
+    }
+    return rows + count++;
+  }
+
+  Row* rows = nullptr;
+  i64 count = 0;
+
+ private:
+  Store owner_;
+  i64 capacity_ = 0;
+};
+
 // Finds or adds the group of a key by hashing. A new group is zeroed and given
 // to init. Adding one may move the others.
 template <class Row> class HashGroups {

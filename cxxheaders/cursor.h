@@ -5,6 +5,7 @@
 //   node()       the rows under it
 //   advance()    to the next value
 //   skip_to(k)   to the first value that is not below k
+//   mark()       its place, to which reset(mark) returns it in a product
 #pragma once
 
 #include "value.h"
@@ -52,27 +53,20 @@ template <bool Unique, class Keys> struct Runs {
   template <class K> QV_INLINE void skip_to(K k) {
     pos = gallop(pos, hi, [&](i64 p) { return lt(keys(p), k); });
   }
+  QV_INLINE i64 mark() const { return pos; }
+  QV_INLINE void reset(i64 mark) { pos = end = mark; }
 };
 
-// Iterates over the positions of rows: the layer under every relation's keys.
-// In a loop over duplicates, all of them count as copies of one value.
-struct Positions {
-  i64 first, pos, hi;
-  QV_INLINE explicit Positions(Span rows) : first(rows.lo), pos(rows.lo), hi(rows.hi) {}
+// Iterates over rows as copies of one value, in a loop over duplicates.
+struct Copies {
+  i64 pos, hi;
+  QV_INLINE explicit Copies(Span rows) : pos(rows.lo), hi(rows.hi) {}
   QV_INLINE bool valid() const { return pos < hi; }
-  QV_INLINE i64 key() const { return pos; }
   QV_INLINE Span node() const { return {pos, pos + 1}; }
   QV_INLINE void advance() { ++pos; }
-  QV_INLINE void skip_to(i64 k) { pos = max(pos, k); }
-  QV_INLINE void reset() { pos = first; }
-};
-
-struct PositionLayer {
-  QV_INLINE Positions open(Span rows) const { return Positions(rows); }
-  template <class K> QV_INLINE Span find(Span rows, K key) const {
-    const u64 at = distance(key, rows.lo);
-    return at < u64(rows.size()) ? Span{rows.lo + i64(at), rows.lo + i64(at) + 1} : Span{};
-  }
+  QV_INLINE void finish() { pos = hi; }
+  QV_INLINE i64 mark() const { return pos; }
+  QV_INLINE void reset(i64 mark) { pos = mark; }
 };
 
 // The rows of a node or, if it has none, one row of NULLs at position -1.
@@ -86,6 +80,8 @@ template <class K> struct Once {
   QV_INLINE K key() const { return value; }
   QV_INLINE void advance() { live = false; }
   QV_INLINE void skip_to(K k) { live = live && !lt(value, k); }
+  QV_INLINE bool mark() const { return live; }
+  QV_INLINE void reset(bool mark) { live = mark; }
 };
 
 // Iterates over the integers from first to last. It stops on last without

@@ -13,7 +13,7 @@ template <class Keys> struct SequenceLayer {
 
   template <class K> QV_INLINE Span find(Span rows, K key) const {
     const u64 pos = distance(key, min);
-    return pos < u64(rows.hi) ? Span{i64(pos), i64(pos) + 1} : Span{};
+    return pos - rows.lo < u64(rows.size()) ? Span{i64(pos), i64(pos) + 1} : Span{};
   }
 };
 

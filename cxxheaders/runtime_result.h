@@ -1,4 +1,4 @@
-// Writes a kernel's result into Arrow buffers. Go calls qv_measure, allocates
+// Writes a kernel's result into Arrow buffers. Go calls qv_measure if it has text, allocates
 // buffers of the exact size, calls qv_write, and always ends with qv_release.
 #pragma once
 
@@ -50,10 +50,10 @@ template <class Offset> void write_text(const Output& out, const Field f, const 
   end = to - out.bytes;
 }
 
-inline void write_stretch(Output& out, const Field& f, const char* row, i64 size, i64 at, i64 n, i64& text_end) {
+inline void write_stretch(Output& out, const Field& f, const char* row, i64 size, i64 at, i64 n, i64* text_end) {
   if (out.validity && f.valid >= 0) __atomic_add_fetch(&out.nulls, n - write_bits(out.validity, row + f.valid, size, at, n), __ATOMIC_RELAXED);
   const char* const from = row + f.offset;
-  if (f.rep == Rep::Str) return (out.width == 4 ? write_text<i32> : write_text<i64>)(out, f, row, size, at, n, text_end);
+  if (f.rep == Rep::Str) return (out.width == 4 ? write_text<i32> : write_text<i64>)(out, f, row, size, at, n, *text_end);
   switch (out.width) {
     case 0: return void(write_bits(static_cast<u8*>(out.values), from, size, at, n));
     case 1: return write_values<u8>(out.values, from, size, at, n);
@@ -110,8 +110,10 @@ QV_EXPORT void qv_write(qv::Run* run) {
     // A few rows at a time, so that they stay in the cache from column to column.
     for (i64 lo = task.lo; lo < task.hi; lo += 512)
       for_stretches(s, {lo, min(lo + 512, task.hi)}, [&](const char* row, i64 at, i64 n) {
-        for (i64 c = 0; c < run->output_count; ++c)
-          write_stretch(run->outputs[c], result.columns[c], row, s.layout.size, at, n, result.text_starts[c * task_count(s.count) + task.lo / task_rows]);
+        for (i64 c = 0; c < run->output_count; ++c) {
+          i64* const text_end = result.text_starts ? result.text_starts + c * task_count(s.count) + task.lo / task_rows : nullptr;
+          write_stretch(run->outputs[c], result.columns[c], row, s.layout.size, at, n, text_end);
+        }
       });
   });
 }

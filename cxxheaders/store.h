@@ -10,8 +10,24 @@
 
 namespace qv {
 
-// The order is that of scalar.Rep.
+// The C++ types of values.
 enum class Rep : i32 { I8, I16, I32, I64, U8, U16, U32, U64, I128, F32, F64, Bool, Str };
+
+template <class T> constexpr Rep rep_of = Rep::Str;
+template <> inline constexpr Rep rep_of<i8> = Rep::I8;
+template <> inline constexpr Rep rep_of<i16> = Rep::I16;
+template <> inline constexpr Rep rep_of<i32> = Rep::I32;
+template <> inline constexpr Rep rep_of<i64> = Rep::I64;
+template <> inline constexpr Rep rep_of<u8> = Rep::U8;
+template <> inline constexpr Rep rep_of<u16> = Rep::U16;
+template <> inline constexpr Rep rep_of<u32> = Rep::U32;
+template <> inline constexpr Rep rep_of<u64> = Rep::U64;
+template <> inline constexpr Rep rep_of<i128> = Rep::I128;
+template <> inline constexpr Rep rep_of<float> = Rep::F32;
+template <> inline constexpr Rep rep_of<double> = Rep::F64;
+template <> inline constexpr Rep rep_of<bool> = Rep::Bool;
+
+#define QV_OFFSET(Row, member) i32(__builtin_offsetof(Row, member))
 
 // One attribute within a row.
 struct Field {

@@ -25,6 +25,10 @@ func (o Origin) Cast(e Expr, t Type) (Expr, error) {
 	return nil, fmt.Errorf("cannot convert %s to %s", from, t)
 }
 
+// Fit checks that a decimal state, which may use all of its 128 bits, has at
+// most 38 digits.
+func (o Origin) Fit(e Expr) Expr { return o.call(castFunc, e.Info().Type, e) }
+
 // toUnit converts e to t unless it already has the same unit.
 func (o Origin) toUnit(e Expr, t Type) Expr {
 	switch from := e.Info().Type; {

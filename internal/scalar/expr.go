@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 )
 
 // Expr is a typed, immutable scalar expression: *Ref, *Literal or *Call.
@@ -174,6 +175,9 @@ func Rewrite(e Expr, replace func(*Ref) Expr) Expr {
 		for i, a := range e.Args {
 			args[i] = Rewrite(a, replace)
 		}
+		if slices.Equal(args, e.Args) {
+			return e
+		}
 		return e.Origin.call(e.Func, e.info.Type, args...)
 	}
 	return e
@@ -200,6 +204,13 @@ func Refs(e Expr) []*Ref {
 	return refs
 }
 
+// Size returns the number of nodes in e.
+func Size(e Expr) int {
+	n := 0
+	Walk(e, func(Expr) { n++ })
+	return n
+}
+
 // CanFail reports whether evaluating e may raise an error. Such an expression
 // must see no row that the user's chain would have kept from it.
 func CanFail(e Expr) bool {
@@ -218,4 +229,22 @@ func Conjuncts(e Expr) []Expr {
 		return append(Conjuncts(c.Args[0]), Conjuncts(c.Args[1])...)
 	}
 	return []Expr{e}
+}
+
+// Equal reports whether two expressions are sure to have the same value. The
+// user's literals are equal only to themselves, so that no plan depends on
+// two of them happening to agree.
+func Equal(a, b Expr) bool {
+	switch a := a.(type) {
+	case *Ref:
+		b, ok := b.(*Ref)
+		return ok && a.Relation == b.Relation && a.Name == b.Name
+	case *Literal:
+		b, ok := b.(*Literal)
+		return ok && (a == b || a.Fixed && b.Fixed && a.info.Type == b.info.Type && a.String() == b.String())
+	case *Call:
+		b, ok := b.(*Call)
+		return ok && a.Func == b.Func && a.info.Type == b.info.Type && slices.EqualFunc(a.Args, b.Args, Equal)
+	}
+	return false
 }

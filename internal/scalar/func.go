@@ -76,6 +76,10 @@ var (
 	// little-endian, under a leading 1 bit. Longer text gives 0.
 	Pack = new(Func)
 
+	// Reach(start, end) is a power of 8 that is at least end - start. Before(x,
+	// reach) is x - reach, rounded down. They serve interval joins.
+	Reach, Before = new(Func), new(Func)
+
 	castFunc = new(Func)
 	table    []*Func
 )
@@ -105,6 +109,8 @@ func init() {
 		{Coalesce, firstValid()},
 		{Units, units()},
 		{Pack, pack()},
+		{Reach, reach()},
+		{Before, before()},
 		{castFunc, cast()},
 	} {
 		*entry.slot = entry.def

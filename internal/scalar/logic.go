@@ -48,6 +48,16 @@ func nullTest() Func {
 // NotNull returns the condition that e is not NULL.
 func NotNull(e Expr) Expr { return Must(Not, Must(IsNull, e)) }
 
+// TestedNotNull is the inverse of NotNull.
+func TestedNotNull(cond Expr) (Expr, bool) {
+	if not, ok := cond.(*Call); ok && not.Func == Not {
+		if test, ok := not.Args[0].(*Call); ok && test.Func == IsNull {
+			return test.Args[0], true
+		}
+	}
+	return nil, false
+}
+
 func choice() Func {
 	return Func{
 		Name: "if", minArgs: 3, maxArgs: 3, Nulls: Choice,

@@ -52,3 +52,15 @@ func (r *Reducer) State(value Info, count *big.Int) (Info, error) {
 func (r *Reducer) CanOverflow(state Info) bool {
 	return r.Additive && state.Kind == Decimal && (state.Min.Cmp(minInt128) <= 0 || state.Max.Cmp(maxInt128) >= 0)
 }
+
+// Weigh returns what a sum adds for several copies of a value.
+func (o Origin) Weigh(value, copies Expr) Expr {
+	info := value.Info()
+	if l, ok := value.(*Literal); ok && l.Fixed && info.Kind.IsInteger() && l.Int().Cmp(one) == 0 {
+		return copies
+	}
+	if info.Kind.IsFloat() {
+		return o.call(Mul, Of(Float64), value, o.convert(copies, Of(Float64)))
+	}
+	return o.call(Mul, DecimalOf(MaxPrecision, info.Scale), value, copies)
+}

@@ -1,6 +1,6 @@
 package scalar
 
-// Rep is how a value is held in C++. The order is that of qv::Rep.
+// Rep is how a value is held in C++.
 type Rep uint8
 
 // The representations.

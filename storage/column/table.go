@@ -120,3 +120,18 @@ func (c chunk) from(row, stride int) chunk {
 	c.firstBit, c.rows = bit&7, c.rows-row
 	return c
 }
+
+// Select returns a table of the columns at the given positions.
+func (t *Table) Select(positions []int) *Table {
+	selected := &Table{Rows: t.Rows}
+	for _, i := range positions {
+		selected.Columns = append(selected.Columns, t.Columns[i])
+	}
+	return selected
+}
+
+// IsKey reports whether it is certain that no two rows agree on the columns at
+// the given positions, rows with a NULL in them aside.
+func (t *Table) IsKey(positions []int) bool {
+	return len(positions) > 0 && slices.ContainsFunc(positions, func(i int) bool { return t.Columns[i].Unique() })
+}

@@ -1,0 +1,62 @@
+package codegen
+
+import (
+	"strconv"
+	"strings"
+)
+
+// reserved holds the lower-case words that mean something in a kernel: C++'s,
+// the compiler's, the headers' and those that every nest declares.
+var reserved = func() map[string]bool {
+	words := map[string]bool{}
+	for w := range strings.FieldsSeq(`
+		alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t char32_t
+		class compl concept const consteval constexpr constinit const_cast continue co_await co_return co_yield
+		decltype default delete do double dynamic_cast else enum explicit export extern false float for friend
+		goto if inline int long mutable namespace new noexcept not not_eq nullptr operator or or_eq private
+		protected public register reinterpret_cast requires return short signed sizeof static static_assert
+		static_cast struct switch template this thread_local throw true try typedef typeid typename union
+		unsigned using virtual void volatile wchar_t while xor xor_eq typeof linux unix errno stdin stdout stderr
+		i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 omp_get_thread_num std qv q run state morsels morsel thread p at`) {
+		words[w] = true
+	}
+	return words
+}()
+
+// names hands out C++ identifiers that differ from each other. They are in
+// lower case, so none is a macro or one of the generated types and functions.
+type names struct{ uses map[string]int }
+
+func newNames() *names { return &names{map[string]int{}} }
+
+func (n *names) fresh(hint string) string {
+	base := sanitize(hint)
+	if strings.HasPrefix(base, "qv_") || base == "qv" {
+		base = "v" + base
+	}
+	for {
+		n.uses[base]++
+		name := base
+		if k := n.uses[base]; k > 1 {
+			name += "_" + strconv.Itoa(k)
+			if n.uses[name]++; n.uses[name] > 1 {
+				continue
+			}
+		}
+		if !reserved[name] {
+			return name
+		}
+	}
+}
+
+// sanitize keeps the ASCII letters and digits of a name, joined by underscores.
+func sanitize(name string) string {
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < '0' || r > '9')
+	})
+	s := strings.Join(words, "_")
+	if s == "" || s[0] <= '9' {
+		s = "v" + s
+	}
+	return s
+}

@@ -1,0 +1,95 @@
+package codegen
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quiver-frame/quiver/alir"
+)
+
+// nest writes outermost statements as a function, and the call that runs it:
+// on all threads if they are one loop over stored rows, and otherwise on one.
+func (s scope) nest(stmts []alir.Stmt) {
+	u, st := s.unit, s.sink.store
+	u.nests++
+	st.nests++
+	name := fmt.Sprintf("Nest%d", u.nests)
+
+	inner := s
+	inner.fn, inner.top = u.newFunction(), false
+	body := u.functions.open("}\n", "void %s(Query& q, qv::Morsels& morsels, int thread) {", name)
+	body.line("qv::Run& run = q.run;")
+	body.add(inner.fn.locals.code)
+	inner.out = body
+	inner.sink = inner.openSink(st, "thread")
+
+	take := "morsels.take(morsel)"
+	if !st.grouped() {
+		take = inner.sink.handle + ".wants_more() && " + take
+	}
+	each := inner.in(body.open("}", "for (qv::Span morsel; %s;) {", take))
+	if !st.grouped() {
+		each.out.line("%s.begin(%d, morsel.lo);", inner.sink.handle, st.nests)
+	}
+	rows, finest := "1", "1"
+	if l := s.splittable(stmts); l != nil {
+		rows = s.rows(l.Iterators()[0].Relation.Name) + ".hi"
+		if !multiplies(l) {
+			finest = "qv::block_rows"
+		}
+		each.loop(l.For, each.shares(l))
+	} else {
+		each.block(stmts)
+	}
+	inner.closeSink()
+
+	call := s.out.open("}", "{")
+	call.line("qv::Morsels morsels(run, %s, %s);", rows, finest)
+	call.line("#pragma omp parallel num_threads(morsels.threads())")
+	call.line("%s(q, morsels, omp_get_thread_num());", name)
+}
+
+// splittable returns the loop that stmts are, if threads can share it.
+func (s scope) splittable(stmts []alir.Stmt) *loop {
+	f, ok := stmts[0].(*alir.For)
+	if !ok || f.OverDups() {
+		return nil
+	}
+	l := s.analyze(f)
+	if l == nil || l.Padded || slices.ContainsFunc(l.Iterators(), func(in *alir.Input) bool { return in.Relation == nil }) {
+		return nil
+	}
+	return l
+}
+
+// multiplies reports whether one iteration of l can do any amount of work.
+func multiplies(l *loop) bool {
+	found := false
+	alir.Walk(l.For.Body, func(stmt alir.Stmt) {
+		if f, ok := stmt.(*alir.For); ok {
+			found = found || !slices.ContainsFunc(alir.Leaves(f.Domain), func(d alir.Domain) bool { _, ok := d.(*alir.Singleton); return ok })
+		}
+	})
+	return found
+}
+
+// shares returns the rows of each iterator that belong to the current morsel,
+// which is a span of the first iterator's rows.
+func (s scope) shares(l *loop) map[*alir.Input]string {
+	iterators := l.Iterators()
+	leader := iterators[0]
+	shares := map[*alir.Input]string{leader: "morsel"}
+	if len(iterators) == 1 && leader.Next.OnRow {
+		return shares
+	}
+	keys := func(in *alir.Input) string {
+		return s.keys(s.nodes[in.Relation.Name].source, in.Leaf.(*alir.Keys).Attrs, l.Key)
+	}
+	count := func(in *alir.Input) string { return s.rows(in.Relation.Name) + ".hi" }
+	shares[leader] = s.constant("qv::Span", leader.Relation.Name+"_share", fmt.Sprintf("qv::whole_nodes(%s, %s, morsel)", keys(leader), count(leader)))
+	for _, in := range iterators[1:] {
+		shares[in] = s.constant("qv::Span", in.Relation.Name+"_share",
+			fmt.Sprintf("qv::matching_rows(%s, %s, %s, %s, %s)", keys(leader), count(leader), shares[leader], keys(in), count(in)))
+	}
+	return shares
+}

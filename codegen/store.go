@@ -1,0 +1,187 @@
+package codegen
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// store holds the rows of a let or of the output, as an array of structs.
+type store struct {
+	relation *alir.Relation
+	variable string // a qv::Store or, for a single group, the row itself
+	rowType  string
+	fields   []field
+	updates  []*alir.Update
+	nested   *locals // where a let within a nest is read from; nil for an outermost one
+	scratch  bool    // variable is a qv::Scratch
+	nests    int     // how many have written to it so far
+}
+
+// field is an attribute within a row.
+type field struct {
+	name string
+	flag string // the member that says whether it holds a value, if it needs one
+	info scalar.Info
+
+	reducer *scalar.Reducer // nil for a key, and for a value that is set when its group is made
+	origin  scalar.Origin
+}
+
+func (st *store) grouped() bool { return len(st.updates) > 0 }
+
+// single reports whether the store is one group, kept in a plain variable.
+func (st *store) single() bool { return st.grouped() && len(st.relation.Levels) == 0 }
+
+func (u *unit) newStore(r *alir.Relation, hint string, def []alir.Stmt) *store {
+	name := u.typeNames.fresh(hint + "_row")
+	st := &store{relation: r, rowType: strings.ToUpper(name[:1]) + name[1:], updates: alir.Updates(def)}
+	members := newNames()
+	for _, a := range r.Attrs {
+		f := field{name: members.fresh(a.Name), info: a.Info}
+		assigned := 0
+		for _, update := range st.updates {
+			if i := slices.IndexFunc(update.Fields, func(as alir.Assignment) bool { return as.Attr == a.Name }); i >= 0 {
+				f.reducer, f.origin = update.Fields[i].Reducer, update.Fields[i].Origin
+				assigned++
+			}
+		}
+		if f.reducer == scalar.Pick && assigned == len(st.updates) && !st.single() {
+			f.reducer = nil
+		}
+		if a.Info.Nullable || f.reducer != nil && !f.reducer.Additive {
+			f.flag = members.fresh(a.Name + "_valid")
+		}
+		st.fields = append(st.fields, f)
+	}
+	u.declareRow(st)
+	return st
+}
+
+func (u *unit) declareRow(st *store) {
+	bySize := slices.Clone(st.fields)
+	slices.SortStableFunc(bySize, func(a, b field) int { return cmp.Compare(b.info.Rep().Size(), a.info.Rep().Size()) })
+	align := 8
+	if slices.ContainsFunc(bySize, func(f field) bool { return f.info.Rep() == scalar.RepI128 }) {
+		align = 16
+	}
+	row := u.types.open("};\n", "struct alignas(%d) %s {", align, st.rowType)
+	for _, f := range bySize {
+		row.line("%s %s;", f.info.Rep(), f.name)
+	}
+	for _, f := range bySize {
+		if f.flag != "" {
+			row.line("bool %s;", f.flag)
+		}
+	}
+	if st.grouped() {
+		u.declareCombine(st, row)
+	}
+}
+
+// declareCombine writes the function that merges the groups of two threads.
+func (u *unit) declareCombine(st *store, row *code) {
+	row.line("")
+	body := row.open("}", "static i64 Combine(void* group, const void* other) {")
+	body.line("auto& into = *static_cast<%s*>(group);", st.rowType)
+	body.line("auto& from = *static_cast<const %s*>(other);", st.rowType)
+	for _, f := range st.fields {
+		if f.reducer == nil {
+			continue
+		}
+		v := value{code: "from." + f.name, rep: f.info.Rep()}
+		if f.flag != "" {
+			v.valid = "from." + f.flag
+		}
+		f.fold(scope{out: body}, "into.", v, func(s scope, overflows string) {
+			s.out.line("if (%s) return qv::FirstSite + %d;", overflows, u.site(f.origin, scalar.Overflow))
+		})
+	}
+	body.line("return qv::Ok;")
+}
+
+// fold reduces v into the field of a row; check handles a sum that can overflow.
+func (f field) fold(s scope, row string, v value, check func(s scope, overflows string)) {
+	if v.valid == never {
+		return
+	}
+	s = s.when(v.valid)
+	code := scalar.Unwrap(v.as(f.info.Rep()).code)
+	switch {
+	case f.reducer.CanOverflow(f.info):
+		check(s, fmt.Sprintf("__builtin_add_overflow(%s%s, %s, &%s%s)", row, f.name, code, row, f.name))
+		if f.flag != "" {
+			s.out.line("%s%s = true;", row, f.flag)
+		}
+	case f.flag != "":
+		s.out.line("%s<%s>(%s%s, %s%s, %s);", f.reducer.Routine, f.info.Rep(), row, f.name, row, f.flag, code)
+	default:
+		s.out.line("%s<%s>(%s%s, %s);", f.reducer.Routine, f.info.Rep(), row, f.name, code)
+	}
+}
+
+func (f field) set(out *code, row string, v value) {
+	out.line("%s%s = %s;", row, f.name, scalar.Unwrap(v.as(f.info.Rep()).code))
+	if f.flag != "" {
+		out.line("%s%s = %s;", row, f.flag, spelled(v.valid))
+	}
+}
+
+func (f field) get(row string) value {
+	v := value{code: row + f.name, rep: f.info.Rep()}
+	if f.info.Nullable {
+		v.valid = row + f.flag
+	}
+	return v
+}
+
+// describe declares attributes to the runtime, as an array of qv::Field.
+func (st *store) describe(s scope, hint string, keys []alir.SortKey) string {
+	if len(keys) == 0 {
+		return "nullptr"
+	}
+	name := s.fn.names.fresh(hint)
+	list := s.out.open("};", "static const qv::Field %s[] = {", name)
+	for _, k := range keys {
+		f := st.fields[st.relation.Index(k.Attr)]
+		valid := "-1"
+		if f.info.Nullable {
+			valid = fmt.Sprintf("QV_OFFSET(%s, %s)", st.rowType, f.flag)
+		}
+		list.line("{QV_OFFSET(%s, %s), %s, qv::rep_of<%s>, %t},", st.rowType, f.name, valid, f.info.Rep(), k.Descending)
+	}
+	return name
+}
+
+func (st *store) schema() *alir.Relation { return st.relation }
+
+func (st *store) home(fn *function) *locals {
+	if st.nested != nil {
+		return st.nested
+	}
+	return fn.locals
+}
+
+func (st *store) root(fn *function) string {
+	if st.single() {
+		return "qv::Span{0, 1}"
+	}
+	return st.home(fn).declare(st.relation.Name+"_all", "const qv::Span", fmt.Sprintf("{0, %s.count}", st.variable))
+}
+
+func (st *store) index(*function) string { return st.variable + ".index" }
+
+func (st *store) reader(s scope, position, _ string) func(int) value {
+	return func(attr int) value {
+		home := st.home(s.fn)
+		if st.single() {
+			return st.fields[attr].get(home.declare(st.relation.Name, "const "+st.rowType, " = "+st.variable) + ".")
+		}
+		rows := home.declare(st.relation.Name, "const auto* const", fmt.Sprintf(" = reinterpret_cast<const %s*>(%s.rows)", st.rowType, st.variable))
+		return st.fields[attr].get(rows + "[" + position + "].")
+	}
+}

@@ -1,0 +1,31 @@
+package engine
+
+import "unsafe"
+
+// nativeRun is qv::Run, in cxxheaders/base.h.
+type nativeRun struct {
+	status                              int64
+	args                                *uint64
+	threads                             int64
+	memoryLimit, memoryUsed, memoryPeak int64
+	result                              uintptr
+	resultRows                          int64
+	outputs                             *nativeOutput
+	outputCount                         int64
+}
+
+// The values of qv::Status.
+const (
+	statusOK = iota
+	statusCancelled
+	statusOutOfMemory
+	statusInputChanged
+	statusFirstSite
+)
+
+// nativeOutput is qv::Output, in cxxheaders/runtime_result.h.
+type nativeOutput struct {
+	width                   int64
+	values, bytes, validity unsafe.Pointer
+	textBytes, nulls        int64
+}

@@ -1,0 +1,137 @@
+// Package engine runs a kernel: it has it compiled, passes it its arguments,
+// and turns its rows into Arrow arrays.
+package engine
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/quiver-frame/quiver/codegen"
+	"github.com/quiver-frame/quiver/cxxheaders"
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/jit"
+)
+
+var headers = sync.OnceValues(func() (*jit.Headers, error) { return jit.NewHeaders(cxxheaders.Files) })
+
+// Result is what a kernel returned, and what that took.
+type Result struct {
+	Rows    int64
+	Columns []arrow.Array // they belong to the garbage collector
+
+	Compiled             bool
+	CompileTime, RunTime time.Duration
+}
+
+// Run runs k and returns the first len(columns) attributes of its output.
+func Run(ctx context.Context, k *codegen.Kernel, columns []scalar.Info, threads int) (*Result, error) {
+	library, report, err := load(ctx, k)
+	if err != nil {
+		return nil, err
+	}
+	start := time.Now()
+	c := &call{ctx: ctx, kernel: k, library: library, run: &nativeRun{threads: int64(threads), memoryLimit: memoryLimit()}}
+	defer c.pins.Unpin()
+	c.pins.Pin(c.run)
+	c.passArgs()
+	stop := context.AfterFunc(ctx, func() { atomic.CompareAndSwapInt64(&c.run.status, statusOK, statusCancelled) })
+	defer stop()
+	defer c.release()
+
+	if err := c.invoke(codegen.Entry); err != nil {
+		return nil, err
+	}
+	arrays, err := c.readResult(columns)
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Rows: c.run.resultRows, Columns: arrays, Compiled: report.Compiled, CompileTime: report.Time, RunTime: time.Since(start)}, nil
+}
+
+func load(ctx context.Context, k *codegen.Kernel) (*jit.Library, jit.Report, error) {
+	h, err := headers()
+	if err != nil {
+		return nil, jit.Report{}, err
+	}
+	compiler, err := jit.Default()
+	if err != nil {
+		return nil, jit.Report{}, err
+	}
+	return compiler.Load(ctx, jit.Unit{Source: cxxheaders.RuntimeSource, Headers: h}, jit.Unit{Source: k.Source, Headers: h})
+}
+
+// call is one run of a kernel.
+type call struct {
+	ctx     context.Context
+	kernel  *codegen.Kernel
+	library *jit.Library
+	run     *nativeRun
+	pins    runtime.Pinner
+}
+
+func (c *call) passArgs() {
+	words := make([]uint64, len(c.kernel.Args)+1)
+	for i, arg := range c.kernel.Args {
+		switch {
+		case arg.Table != nil:
+			words[i] = uint64(arg.Table.Bind(&c.pins))
+		case arg.Text != "":
+			words[i] = uint64(uintptr(c.pinned([]byte(arg.Text))))
+		default:
+			words[i] = arg.Word
+		}
+	}
+	c.pins.Pin(&words[0])
+	c.run.args = &words[0]
+}
+
+func (c *call) pinned(b []byte) unsafe.Pointer {
+	if len(b) == 0 {
+		return nil
+	}
+	c.pins.Pin(&b[0])
+	return unsafe.Pointer(&b[0])
+}
+
+// invoke calls a function on the run, and returns the failure that it recorded.
+func (c *call) invoke(name string) error {
+	f, err := c.library.Func(name)
+	if err != nil {
+		return err
+	}
+	if err := f.Call(c.ctx, unsafe.Pointer(c.run)); err != nil {
+		return err
+	}
+	switch status := atomic.LoadInt64(&c.run.status); status {
+	case statusOK:
+		return nil
+	case statusCancelled:
+		return c.ctx.Err()
+	case statusOutOfMemory:
+		return c.outOfMemory()
+	case statusInputChanged:
+		return ErrInputChanged
+	default:
+		return faultAt(c.kernel.Sites[status-statusFirstSite])
+	}
+}
+
+func (c *call) outOfMemory() error {
+	return fmt.Errorf("%w: the query needs more than %d MiB", ErrOutOfMemory, c.run.memoryLimit>>20)
+}
+
+// release frees the native rows of the result, whatever has become of the context.
+func (c *call) release() {
+	if c.run.result != 0 {
+		if f, err := c.library.Func("qv_release"); err == nil {
+			_ = f.Call(context.WithoutCancel(c.ctx), unsafe.Pointer(c.run)) // fails only for a context that has ended
+		}
+	}
+}

@@ -1,0 +1,125 @@
+package lower
+
+import (
+	"math/big"
+
+	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/plan"
+	"github.com/quiver-frame/quiver/storage"
+)
+
+// A dense layer gives each thread a place for every possible key. That is
+// always worth it for a few, and for more if the input has as many rows.
+const alwaysDense, widestDense = 1 << 12, 1 << 25
+
+// aggregate stores the groups of n.
+//
+// Keys that are all small integers or short text are numbered, as the digits of
+// one integer. That is then the key of the relation, and the columns themselves
+// are picked from a group's first row.
+func (l *lowerer) aggregate(n *plan.Aggregate) stored {
+	input, schema := n.Inputs()[0], n.Schema()
+	r := &alir.Relation{Name: l.relationName(n, "Groups"), Unique: true}
+	s := stored{r, env{}}
+	for _, f := range schema {
+		r.Attrs = append(r.Attrs, alir.Attr(f))
+		s.columns[f.Name] = scalar.NewAttr(r.Name, f.Name, f.Info)
+	}
+
+	var key []scalar.Expr
+	var keyAttrs []string
+	var fields []alir.Assignment
+	for _, k := range n.Keys {
+		key, keyAttrs = append(key, k.Expr), append(keyAttrs, k.Name)
+	}
+	if code, ok := numbered(key); ok {
+		for _, k := range n.Keys {
+			fields = append(fields, alir.Assignment{Attr: k.Name, Reducer: scalar.Pick, Value: k.Expr})
+		}
+		name := "code"
+		for r.Index(name) >= 0 {
+			name += "_"
+		}
+		r.Attrs = append([]alir.Attr{{Name: name, Info: code.Info()}}, r.Attrs...)
+		key, keyAttrs = []scalar.Expr{code}, []string{name}
+	}
+	if len(key) > 0 {
+		r.Levels = []alir.Level{{Attrs: keyAttrs, Layer: l.groupLayer(input, key)}}
+	}
+	for _, f := range n.Folds {
+		fields = append(fields, alir.Assignment{Attr: f.Name, Reducer: f.Reducer, Value: f.Arg, Origin: f.Origin})
+	}
+
+	l.addLet(r, l.produce(input, demand{}.and(plan.Exprs(n)...), func(e env) []alir.Stmt {
+		update := &alir.Update{Relation: r.Name, Key: e.evalAll(key)}
+		for _, f := range fields {
+			f.Value = e.eval(f.Value)
+			update.Fields = append(update.Fields, f)
+		}
+		return []alir.Stmt{update}
+	}))
+	return s
+}
+
+func (l *lowerer) groupLayer(input plan.Node, key []scalar.Expr) storage.Layer {
+	if len(key) == 1 && alir.HasRange(key[0].Info()) {
+		width, _ := key[0].Info().Width()
+		if width <= alwaysDense || width <= widestDense && float64(width) <= 2*l.facts.Rows(input) {
+			return storage.Dense()
+		}
+	}
+	return storage.Hash()
+}
+
+// numbered returns an integer that is equal just when all keys are, unless they
+// are too wide for one or already are one.
+func numbered(keys []scalar.Expr) (scalar.Expr, bool) {
+	if len(keys) == 0 || len(keys) == 1 && alir.HasRange(keys[0].Info()) {
+		return nil, false
+	}
+	constant := func(v *big.Int) scalar.Expr { return scalar.NewCounted(scalar.DecimalOf(scalar.MaxPrecision, 0), v) }
+	var code scalar.Expr
+	combinations := big.NewInt(1)
+	for _, digit := range keys {
+		if isShortText(digit) {
+			digit = packed(digit)
+		}
+		info := digit.Info()
+		width, ok := info.Width()
+		if !ok || !info.Kind.IsCounted() || info.Min.BitLen() > 100 || info.Max.BitLen() > 100 {
+			return nil, false
+		}
+		base := big.NewInt(width)
+		digit = scalar.Must(scalar.Sub, scalar.InUnits(digit, big.NewInt(1)), constant(info.Min))
+		if info.Nullable {
+			digit = scalar.Must(scalar.Coalesce, digit, constant(base))
+			base = new(big.Int).Add(base, big.NewInt(1))
+		}
+		if combinations.Mul(combinations, base).BitLen() > 62 {
+			return nil, false
+		}
+		if code == nil {
+			code = digit
+		} else {
+			code = scalar.Must(scalar.Add, scalar.Must(scalar.Mul, code, constant(base)), digit)
+		}
+	}
+	return code, true
+}
+
+// groupsAsIndex serves a look-up from the groups of an aggregation themselves,
+// if their one key is the key asked for.
+func (l *lowerer) groupsAsIndex(n plan.Node, levels []keyLevel) (stored, bool) {
+	agg, ok := n.(*plan.Aggregate)
+	if _, shared := l.stored[n]; !ok || shared || len(agg.Keys) != 1 || len(levels) != 1 || len(levels[0].parts) != 1 {
+		return stored{}, false
+	}
+	if !levels[0].layer.Can.Has(storage.Direct) {
+		return stored{}, false // the caller iterates in order
+	}
+	if key := agg.Schema()[0]; !alir.HasRange(key.Info) || !scalar.Equal(levels[0].parts[0].value, key.Ref()) {
+		return stored{}, false
+	}
+	return l.aggregate(agg), true
+}

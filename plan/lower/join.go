@@ -1,0 +1,167 @@
+package lower
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/im"
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/plan"
+	"github.com/quiver-frame/quiver/storage"
+)
+
+// lookup is the right input of a join, stored, and the way from a left row to
+// its matches: equal keys, then a range, then the remaining conditions.
+type lookup struct {
+	stored
+	probe []scalar.Expr // the left values for its first level, if that is of equal keys
+	rng   *keyRange
+	conds []scalar.Expr
+}
+
+// A screen is worth a pass of its own if it drops at least this share of rows.
+const leastScreened = 0.3
+
+// join runs the loops of the left input, and looks each row up. The kinds of
+// join differ in the domain of that look-up:
+//
+//	inner, semi   {key} ∩ T.k
+//	anti          {key} − T.k
+//	left          {key}(T.k), and then T.row ∪ ∅
+func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
+	if n.Kind == plan.Full {
+		return l.fullJoin(n, d, next)
+	}
+	need := d.need
+	if n.Kind == plan.Semi || n.Kind == plan.Anti {
+		need = nil
+	}
+	t := l.lookup(n, need)
+
+	left := d.and(plan.Exprs(n)...)
+	left.joins++
+	if r := t.relation; (n.Kind == plan.Inner || n.Kind == plan.Semi) && t.probe != nil && r.Levels[0].Layer.Can.Has(storage.Screen) {
+		if share := l.facts.Matches(n); share < 1-leastScreened {
+			left.screens = append(slices.Clone(d.screens), screen{t.probe, r.Name, share})
+		}
+	}
+	return l.produce(n.Inputs()[0], left, func(e env) []alir.Stmt {
+		switch n.Kind {
+		case plan.Inner:
+			return l.matches(t, e, need, next(e.with(t.columns)))
+		case plan.Left:
+			return l.matchesOrNull(t, e, need, next)
+		}
+		return l.ifMatched(t, e, n.Kind == plan.Semi, next(e))
+	})
+}
+
+func (l *lowerer) lookup(n *plan.Join, need names) lookup {
+	right := n.Inputs()[1]
+	scan, filters, isBase := plan.Base(right)
+	if n.InPlace {
+		conds := slices.Clone(filters)
+		for _, k := range n.Keys[1:] {
+			conds = append(conds, scalar.Must(scalar.Eq, k.Left, k.Right))
+		}
+		s := l.inPlace(scan, n.Keys[0].Right.(*scalar.Ref))
+		return lookup{stored: s, probe: n.LeftKeys()[:1], conds: safeFirst(append(conds, n.Conds...))}
+	}
+
+	t := lookup{conds: n.Conds}
+	var levels []keyLevel
+	if len(n.Keys) > 0 {
+		equal := keyLevel{layer: l.facts.Layer(right, n.RightKeys())}
+		for _, k := range n.Keys {
+			if isShortText(k.Right) {
+				k.Left, k.Right = packed(k.Left), packed(k.Right)
+			}
+			if k.NullsMatch && k.Right.Info().Nullable {
+				equal.layer = storage.Hash()
+			}
+			t.probe, equal.parts = append(t.probe, k.Left), append(equal.parts, keyPart{k.Right, k.NullsMatch})
+		}
+		levels = append(levels, equal)
+	}
+	unique := len(n.Keys) > 0 && l.facts.AtMostOneMatch(n)
+	if !unique {
+		if t.rng, t.conds = findRange(n); t.rng != nil {
+			levels = append(levels, t.rng.levels()...)
+		}
+	}
+	t.conds = safeFirst(t.conds)
+	if len(levels) == 0 && isBase && len(filters) == 0 {
+		t.stored = l.input(scan)
+	} else {
+		t.stored = l.index(right, levels, unique, need.and(t.conds...))
+	}
+	return t
+}
+
+// byKey wraps body in the loop over t's level of equal keys, if it has one.
+func (l *lowerer) byKey(t lookup, e env, domain func(probe alir.Domain, keys *alir.Keys) alir.Domain, body []alir.Stmt) []alir.Stmt {
+	if t.probe == nil {
+		return body
+	}
+	keys := level(t.relation, 0)
+	return loop(l.vars(keys.Attrs...), domain(&alir.Singleton{Values: e.evalAll(t.probe)}, keys), body)
+}
+
+func present(probe alir.Domain, keys *alir.Keys) alir.Domain { return intersect(probe, keys) }
+
+func absent(probe alir.Domain, keys *alir.Keys) alir.Domain {
+	return alir.Combine(im.Difference, probe, keys)
+}
+
+func regardless(probe alir.Domain, keys *alir.Keys) alir.Domain {
+	return &alir.Tagged{X: probe, Index: []*alir.Keys{keys}}
+}
+
+// matches runs body for each row of t that matches the left row e.
+func (l *lowerer) matches(t lookup, e env, need names, body []alir.Stmt) []alir.Stmt {
+	body = l.rows(t.stored, need, e.with(t.columns).evalAll(t.conds), false, body)
+	if t.rng != nil {
+		body = l.withinRange(t.relation, t.rng, e, body)
+	}
+	return l.byKey(t, e, present, body)
+}
+
+// matchesOrNull is matches, with one row of NULLs if there are none.
+func (l *lowerer) matchesOrNull(t lookup, e env, need names, next consumer) []alir.Stmt {
+	if t.rng == nil {
+		conds := e.with(t.columns).evalAll(t.conds)
+		return l.byKey(t, e, regardless, l.rows(t.stored, need, conds, true, next(e.with(t.columns.optional()))))
+	}
+	// Whether a range has matches shows only after several loops, so they go through a let.
+	a := &attrs{relation: &alir.Relation{Name: l.relationNames.Fresh("Matches")}}
+	found := stored{a.relation, env{}}
+	for _, name := range slices.Sorted(maps.Keys(t.columns)) {
+		if value := t.columns[name]; need[name] {
+			found.columns[name] = a.ref(a.add(value, value.Info()))
+		}
+	}
+	return []alir.Stmt{&alir.Let{
+		Relation: found.relation,
+		Def:      l.matches(t, e, need, []alir.Stmt{&alir.Emit{Values: a.values}}),
+		Body:     l.rows(found, need, nil, true, next(e.with(found.columns.optional()))),
+	}}
+}
+
+// ifMatched runs body once if e has a match in t, or if it has none.
+func (l *lowerer) ifMatched(t lookup, e env, wanted bool, body []alir.Stmt) []alir.Stmt {
+	if t.probe != nil && t.rng == nil && len(t.conds) == 0 {
+		if wanted {
+			return l.byKey(t, e, present, body)
+		}
+		return l.byKey(t, e, absent, body)
+	}
+	yes := scalar.Fix(scalar.NewBool(true))
+	r := &alir.Relation{Name: l.relationNames.Fresh("Match"), Unique: true, Attrs: []alir.Attr{{Name: "found", Info: yes.Info().WithNullable(true)}}}
+	mark := &alir.Update{Relation: r.Name, Fields: []alir.Assignment{{Attr: "found", Reducer: scalar.Max, Value: yes}}}
+	test := scalar.Must(scalar.IsNull, scalar.NewAttr(r.Name, "found", r.Attrs[0].Info))
+	if wanted {
+		test = scalar.Must(scalar.Not, test)
+	}
+	return []alir.Stmt{&alir.Let{Relation: r, Def: l.matches(t, e, nil, []alir.Stmt{mark}), Body: when([]scalar.Expr{test}, body)}}
+}

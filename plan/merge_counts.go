@@ -1,0 +1,43 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// mergeCounts keeps one counter for all the values that turn out to have no NULLs.
+//
+//	Aggregate m = sum(not is_null(a)), n = sum(1)   =>   Compute m = n
+//	                                                       Aggregate n = sum(1)
+//
+// A value that can fail is still evaluated, so it keeps its own counter.
+func mergeCounts(q *Query) Node {
+	var merge func(n Node) Node
+	merge = func(n Node) Node {
+		n = mapInputs(n, merge)
+		agg, ok := n.(*Aggregate)
+		if !ok {
+			return n
+		}
+		var folds []Fold
+		var aliases []Named
+		for _, f := range agg.Folds {
+			if f.Reducer == scalar.Sum && alwaysPresent(f.Arg) {
+				f.Arg = scalar.Fix(scalar.NewInt(1))
+			}
+			if i := slices.IndexFunc(folds, func(g Fold) bool { return g.Reducer == f.Reducer && scalar.Equal(g.Arg, f.Arg) }); i >= 0 {
+				aliases = append(aliases, Named{f.Name, scalar.NewRef(folds[i].Name, scalar.Info{})})
+			} else {
+				folds = append(folds, f)
+			}
+		}
+		return NewCompute(NewAggregate(agg.inputs[0], agg.Keys, folds), aliases)
+	}
+	return merge(q.Root)
+}
+
+func alwaysPresent(e scalar.Expr) bool {
+	value, ok := scalar.TestedNotNull(e)
+	return ok && !value.Info().Nullable && !scalar.CanFail(value)
+}

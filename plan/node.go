@@ -1,0 +1,335 @@
+// Package plan is relational algebra on bags, with its rewrites and the choice
+// of join order. Package plan/lower turns a plan into ALIR. Both are compiler
+// stages, not API, and do no I/O.
+//
+// A plan passes through three states. As a frame builds it, nodes use the
+// user's column names. [Resolve] gives each column a name of its own in the
+// whole plan and drops what is not needed. [Optimize] is given the data of the
+// remaining scans, and rewrites the plan by their statistics.
+package plan
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/quiver-frame/quiver/im"
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/storage/column"
+)
+
+// Node is an immutable operator. Make one with its constructor, which derives
+// its schema from its inputs.
+type Node interface {
+	Schema() Schema
+	Inputs() []Node
+	// MaxRows bounds the number of rows. It is nil until scans have their data.
+	MaxRows() *big.Int
+
+	// with returns the same operator over other inputs.
+	with(inputs []Node) Node
+	// exprs returns the expressions that the operator evaluates.
+	exprs() []scalar.Expr
+}
+
+// Field is a column of a node.
+type Field struct {
+	Name string
+	Info scalar.Info
+}
+
+// Ref returns an expression that reads the field.
+func (f Field) Ref() *scalar.Ref { return scalar.NewRef(f.Name, f.Info) }
+
+// Schema is the columns of a node.
+type Schema []Field
+
+// Index returns the position of a column, or -1.
+func (s Schema) Index(name string) int {
+	return slices.IndexFunc(s, func(f Field) bool { return f.Name == name })
+}
+
+// Covers reports whether e reads only columns of s.
+func (s Schema) Covers(e scalar.Expr) bool {
+	return !slices.ContainsFunc(scalar.Refs(e), func(r *scalar.Ref) bool { return s.Index(r.Name) < 0 })
+}
+
+// Bind returns e with what s knows about its columns.
+func (s Schema) Bind(e scalar.Expr) scalar.Expr {
+	return scalar.Rewrite(e, func(r *scalar.Ref) scalar.Expr {
+		if i := s.Index(r.Name); i >= 0 && s[i].Info != r.Info() {
+			return s[i].Ref()
+		}
+		return r
+	})
+}
+
+func (s Schema) bindAll(exprs []scalar.Expr) []scalar.Expr {
+	return mapped(exprs, s.Bind)
+}
+
+func (s Schema) bindNamed(columns []Named) (bound []Named, fields Schema) {
+	for _, c := range columns {
+		c.Expr = s.Bind(c.Expr)
+		bound, fields = append(bound, c), append(fields, Field{c.Name, c.Expr.Info()})
+	}
+	return bound, fields
+}
+
+func (s Schema) nullable() Schema {
+	return mapped(s, func(f Field) Field { return Field{f.Name, f.Info.WithNullable(true)} })
+}
+
+func mapped[A, B any](list []A, f func(A) B) []B {
+	out := make([]B, len(list))
+	for i, a := range list {
+		out[i] = f(a)
+	}
+	return out
+}
+
+// Named is an expression and the name of its column.
+type Named struct {
+	Name string
+	Expr scalar.Expr
+}
+
+func exprsOf(columns []Named) []scalar.Expr {
+	return mapped(columns, func(c Named) scalar.Expr { return c.Expr })
+}
+
+// shape is what all nodes have.
+type shape struct {
+	schema  Schema
+	inputs  []Node
+	maxRows *big.Int
+}
+
+func (s *shape) Schema() Schema    { return s.schema }
+func (s *shape) Inputs() []Node    { return s.inputs }
+func (s *shape) MaxRows() *big.Int { return s.maxRows }
+
+func over(input Node, schema Schema) shape { return shape{schema, []Node{input}, input.MaxRows()} }
+
+// Source is where a scan's rows come from. To a plan it is only a name.
+type Source interface {
+	Name() string
+}
+
+// Scan reads some columns of a source.
+type Scan struct {
+	shape
+	Source  Source
+	Columns []int         // the position of each field in the source
+	Table   *column.Table // nil until Optimize
+}
+
+// NewScan returns a scan of all columns.
+func NewScan(source Source, schema Schema) *Scan {
+	s := &Scan{shape: shape{schema: schema}, Source: source}
+	for i := range schema {
+		s.Columns = append(s.Columns, i)
+	}
+	return s
+}
+
+// Column returns the data of a field, or nil if the scan does not have it.
+func (n *Scan) Column(name string) *column.Column {
+	if i := n.schema.Index(name); i >= 0 {
+		return n.Table.Columns[i]
+	}
+	return nil
+}
+
+func (n *Scan) with([]Node) Node   { return n }
+func (*Scan) exprs() []scalar.Expr { return nil }
+
+// Filter keeps the rows for which all conditions are true. A condition sees
+// only rows that the ones before it kept.
+type Filter struct {
+	shape
+	Conds []scalar.Expr
+}
+
+// NewFilter returns input itself if there are no conditions.
+func NewFilter(input Node, conds ...scalar.Expr) Node {
+	if len(conds) == 0 {
+		return input
+	}
+	if f, ok := input.(*Filter); ok {
+		input, conds = f.inputs[0], slices.Concat(f.Conds, conds)
+	}
+	return &Filter{over(input, input.Schema()), input.Schema().bindAll(conds)}
+}
+
+func (n *Filter) with(in []Node) Node  { return NewFilter(in[0], n.Conds...) }
+func (n *Filter) exprs() []scalar.Expr { return n.Conds }
+
+// Project replaces all columns. Resolve turns it into a Compute.
+type Project struct {
+	shape
+	Columns []Named
+}
+
+// NewProject returns a projection.
+func NewProject(input Node, columns []Named) *Project {
+	columns, fields := input.Schema().bindNamed(columns)
+	return &Project{over(input, fields), columns}
+}
+
+func (n *Project) with(in []Node) Node  { return NewProject(in[0], n.Columns) }
+func (n *Project) exprs() []scalar.Expr { return exprsOf(n.Columns) }
+
+// Compute adds columns.
+type Compute struct {
+	shape
+	Columns []Named
+}
+
+// NewCompute returns input itself if there are no columns.
+func NewCompute(input Node, columns []Named) Node {
+	if len(columns) == 0 {
+		return input
+	}
+	columns, fields := input.Schema().bindNamed(columns)
+	return &Compute{over(input, slices.Concat(input.Schema(), fields)), columns}
+}
+
+func (n *Compute) with(in []Node) Node  { return NewCompute(in[0], n.Columns) }
+func (n *Compute) exprs() []scalar.Expr { return exprsOf(n.Columns) }
+
+// Fold is one state of an aggregation.
+type Fold struct {
+	Name    string
+	Reducer *scalar.Reducer
+	Arg     scalar.Expr
+	Origin  scalar.Origin
+}
+
+// Aggregate has a row for each group of equal keys, or exactly one if there
+// are no keys. NULL keys are equal.
+type Aggregate struct {
+	shape
+	Keys  []Named
+	Folds []Fold
+}
+
+// NewAggregate takes folds whose reducers accept their arguments.
+func NewAggregate(input Node, keys []Named, folds []Fold) *Aggregate {
+	keys, fields := input.Schema().bindNamed(keys)
+	folds = slices.Clone(folds)
+	for i := range folds {
+		f := &folds[i]
+		f.Arg = input.Schema().Bind(f.Arg)
+		state, _ := f.Reducer.State(f.Arg.Info(), input.MaxRows())
+		fields = append(fields, Field{f.Name, state.WithNullable(state.Nullable || len(keys) == 0)})
+	}
+	n := &Aggregate{over(input, fields), keys, folds}
+	if len(keys) == 0 {
+		n.maxRows = big.NewInt(1)
+	}
+	return n
+}
+
+func (n *Aggregate) with(in []Node) Node { return NewAggregate(in[0], n.Keys, n.Folds) }
+func (n *Aggregate) exprs() []scalar.Expr {
+	return append(exprsOf(n.Keys), mapped(n.Folds, func(f Fold) scalar.Expr { return f.Arg })...)
+}
+
+// SortKey orders rows, with NULLs last.
+type SortKey struct {
+	Expr       scalar.Expr
+	Descending bool
+}
+
+// Sort is a stable sort.
+type Sort struct {
+	shape
+	Keys []SortKey
+}
+
+// NewSort returns a sort.
+func NewSort(input Node, keys []SortKey) *Sort {
+	keys = mapped(keys, func(k SortKey) SortKey { return SortKey{input.Schema().Bind(k.Expr), k.Descending} })
+	return &Sort{over(input, input.Schema()), keys}
+}
+
+func (n *Sort) with(in []Node) Node { return NewSort(in[0], n.Keys) }
+func (n *Sort) exprs() []scalar.Expr {
+	return mapped(n.Keys, func(k SortKey) scalar.Expr { return k.Expr })
+}
+
+// Limit keeps the first rows. Count is a literal, so no decision may depend on it.
+type Limit struct {
+	shape
+	Count int64
+}
+
+// NewLimit returns a limit.
+func NewLimit(input Node, count int64) *Limit { return &Limit{over(input, input.Schema()), count} }
+
+func (n *Limit) with(in []Node) Node { return NewLimit(in[0], n.Count) }
+func (*Limit) exprs() []scalar.Expr  { return nil }
+
+// SetOp combines the multiplicities of equal rows. NULLs are equal.
+type SetOp struct {
+	shape
+	Op      im.Op      // Sum, Union, Intersect or Difference, applied from the left
+	Columns [][]string // for each input, the columns that become the result's
+}
+
+// NewSetOp takes inputs whose columns have the same types.
+func NewSetOp(op im.Op, names []string, inputs []Node, columns [][]string) *SetOp {
+	n := &SetOp{shape: shape{inputs: inputs, maxRows: new(big.Int)}, Op: op, Columns: columns}
+	for i, input := range inputs {
+		for j, name := range names {
+			info := input.Schema()[input.Schema().Index(columns[i][j])].Info
+			if i == 0 {
+				n.schema = append(n.schema, Field{name, info})
+			} else {
+				n.schema[j].Info = scalar.Either(n.schema[j].Info, info)
+			}
+		}
+		if n.maxRows != nil && input.MaxRows() != nil {
+			n.maxRows.Add(n.maxRows, input.MaxRows())
+		} else {
+			n.maxRows = nil
+		}
+	}
+	return n
+}
+
+func (n *SetOp) names() []string { return mapped(n.schema, func(f Field) string { return f.Name }) }
+
+func (n *SetOp) with(in []Node) Node { return NewSetOp(n.Op, n.names(), in, n.Columns) }
+func (n *SetOp) exprs() (refs []scalar.Expr) {
+	for i := range n.inputs {
+		refs = append(refs, n.Refs(i)...)
+	}
+	return refs
+}
+
+// Refs returns the columns of an input that become the result's.
+func (n *SetOp) Refs(input int) []scalar.Expr {
+	s := n.inputs[input].Schema()
+	return mapped(n.Columns[input], func(name string) scalar.Expr { return s[s.Index(name)].Ref() })
+}
+
+// Exprs returns the expressions that a node evaluates.
+func Exprs(n Node) []scalar.Expr { return n.exprs() }
+
+// Walk calls visit on n and all the nodes below it, parents first.
+func Walk(n Node, visit func(Node)) {
+	visit(n)
+	for _, input := range n.Inputs() {
+		Walk(input, visit)
+	}
+}
+
+// mapInputs returns n over rewritten inputs.
+func mapInputs(n Node, rewrite func(Node) Node) Node {
+	inputs := mapped(n.Inputs(), rewrite)
+	if slices.Equal(inputs, n.Inputs()) {
+		return n
+	}
+	return n.with(inputs)
+}

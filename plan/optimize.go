@@ -1,0 +1,69 @@
+package plan
+
+import (
+	"fmt"
+	"math/big"
+
+	"github.com/quiver-frame/quiver/storage/column"
+)
+
+// rewrites are applied in this order. Each returns the query's new root.
+var rewrites = []struct {
+	name  string
+	apply func(*Query) Node
+}{
+	{"push filters", pushFilters},
+	{"push limits", pushLimits},
+	{"merge counts", mergeCounts},
+	{"order joins", orderJoins},
+	{"prune columns", pruneColumns},
+	{"choose join sides", chooseSides},
+}
+
+// Optimize gives each scan its table, whose statistics must have been taken
+// without error, and rewrites the plan. It takes over q.
+func Optimize(q *Query, tables map[*Scan]*column.Table) (*Query, error) {
+	q.Root = bindTables(q.Root, tables)
+	for _, r := range rewrites {
+		q.Root = r.apply(q)
+		if err := q.Check(); err != nil {
+			return nil, fmt.Errorf("internal error after the rewrite %q: %w", r.name, err)
+		}
+	}
+	return q, nil
+}
+
+func bindTables(n Node, tables map[*Scan]*column.Table) Node {
+	s, ok := n.(*Scan)
+	if !ok {
+		return mapInputs(n, func(input Node) Node { return bindTables(input, tables) })
+	}
+	bound := &Scan{Source: s.Source, Columns: s.Columns, Table: tables[s]}
+	bound.maxRows = big.NewInt(bound.Table.Rows)
+	for i, f := range s.schema {
+		stats, _ := bound.Table.Columns[i].Stats()
+		bound.schema = append(bound.schema, Field{f.Name, stats.Info})
+	}
+	return bound
+}
+
+// Check reports a column that is read where it does not exist.
+func (q *Query) Check() (err error) {
+	for _, name := range q.Output {
+		if q.Root.Schema().Index(name) < 0 {
+			return fmt.Errorf("the output %s is missing", name)
+		}
+	}
+	Walk(q.Root, func(n Node) {
+		var visible Schema
+		for _, input := range n.Inputs() {
+			visible = append(visible, input.Schema()...)
+		}
+		for _, e := range n.exprs() {
+			if err == nil && !visible.Covers(e) {
+				err = fmt.Errorf("`%s` cannot evaluate %s", describe(n), e)
+			}
+		}
+	})
+	return err
+}

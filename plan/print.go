@@ -1,0 +1,93 @@
+package plan
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/quiver-frame/quiver/im"
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// String prints the plan as a tree, each operator above its inputs.
+func (q *Query) String() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "Output %s\n", list(q.Output))
+	var write func(n Node, indent string)
+	write = func(n Node, indent string) {
+		b.WriteString(indent + strings.TrimSpace(describe(n)) + "\n")
+		for _, input := range n.Inputs() {
+			write(input, indent+"  ")
+		}
+	}
+	write(q.Root, "  ")
+	return b.String()
+}
+
+var setOpNames = map[im.Op]string{im.Sum: "UnionAll", im.Union: "UnionMax", im.Intersect: "IntersectAll", im.Difference: "ExceptAll"}
+
+func describe(n Node) string {
+	switch n := n.(type) {
+	case *Scan:
+		return fmt.Sprintf("Scan %s(%s)", scalar.QuoteName(n.Source.Name()), list(mapped(n.schema, func(f Field) string { return f.Name })))
+	case *Filter:
+		return "Filter " + exprList(n.Conds)
+	case *Project:
+		return "Project " + namedList(n.Columns)
+	case *Compute:
+		return "Compute " + namedList(n.Columns)
+	case *Aggregate:
+		s := "Aggregate " + list(mapped(n.Folds, func(f Fold) string { return fmt.Sprintf("%s = %s(%s)", f.Name, f.Reducer.Name, f.Arg) }))
+		if len(n.Keys) > 0 {
+			s = strings.TrimSpace(s) + " by " + namedList(n.Keys)
+		}
+		return s
+	case *Sort:
+		return "Sort " + list(mapped(n.Keys, func(k SortKey) string {
+			if k.Descending {
+				return k.Expr.String() + " desc"
+			}
+			return k.Expr.String()
+		}))
+	case *Limit:
+		return fmt.Sprint("Limit ", n.Count)
+	case *SetOp:
+		return fmt.Sprintf("%s (%s) of (%s)", setOpNames[n.Op], list(n.names()), strings.Join(mapped(n.Columns, list), "), ("))
+	case *Join:
+		return describeJoin(n)
+	case *Multiway:
+		classes := mapped(n.Classes, func(c Class) string { return "{" + exprList(c.members()) + "}" })
+		return "Multiway " + strings.Join(classes, " ") + where(n.Conds)
+	}
+	return ""
+}
+
+func describeJoin(n *Join) string {
+	s := "Join " + n.Kind.String()
+	if len(n.Keys) > 0 {
+		s += " on " + list(mapped(n.Keys, func(k Key) string {
+			if k.NullsMatch {
+				return fmt.Sprintf("%s is %s", k.Left, k.Right)
+			}
+			return fmt.Sprintf("%s = %s", k.Left, k.Right)
+		}))
+	}
+	if s += where(n.Conds); n.InPlace {
+		s += " (in place)"
+	}
+	return s
+}
+
+func where(conds []scalar.Expr) string {
+	if len(conds) == 0 {
+		return ""
+	}
+	return " where " + exprList(conds)
+}
+
+func list(parts []string) string { return strings.Join(parts, ", ") }
+
+func exprList(exprs []scalar.Expr) string { return list(mapped(exprs, scalar.Expr.String)) }
+
+func namedList(columns []Named) string {
+	return list(mapped(columns, func(c Named) string { return c.Name + " = " + c.Expr.String() }))
+}

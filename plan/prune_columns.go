@@ -1,0 +1,77 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/quiver-frame/quiver/im"
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// pruneColumns drops the columns that nothing above them reads.
+//
+//	Aggregate sum(b)             Aggregate sum(b)
+//	  Compute c = a + 1    =>      Scan b
+//	    Scan a, b
+//
+// The keys of an aggregation stay, and so do the columns of a set operation
+// other than a sum, since they decide which rows are equal.
+func pruneColumns(q *Query) Node {
+	used := map[string]bool{}
+	for _, name := range q.Output {
+		used[name] = true
+	}
+	return prune(q.Root, used)
+}
+
+// prune adds to used as it descends, which is sound because names are unique.
+func prune(n Node, used map[string]bool) Node {
+	below := func(n Node) Node {
+		for _, e := range n.exprs() {
+			for _, r := range scalar.Refs(e) {
+				used[r.Name] = true
+			}
+		}
+		return mapInputs(n, func(input Node) Node { return prune(input, used) })
+	}
+	switch n := n.(type) {
+	case *Scan:
+		return n.keep(used)
+	case *Compute:
+		columns := slices.DeleteFunc(slices.Clone(n.Columns), func(c Named) bool { return !used[c.Name] })
+		if len(columns) == 0 {
+			return prune(n.inputs[0], used)
+		}
+		return below(NewCompute(n.inputs[0], columns))
+	case *Aggregate:
+		folds := slices.DeleteFunc(slices.Clone(n.Folds), func(f Fold) bool { return !used[f.Name] })
+		return below(NewAggregate(n.inputs[0], n.Keys, folds))
+	case *SetOp:
+		if n.Op == im.Sum {
+			keep := func(names []string) (kept []string) {
+				for i, f := range n.schema {
+					if used[f.Name] {
+						kept = append(kept, names[i])
+					}
+				}
+				return kept
+			}
+			return below(NewSetOp(n.Op, keep(n.names()), n.inputs, mapped(n.Columns, keep)))
+		}
+	}
+	return below(n)
+}
+
+func (n *Scan) keep(used map[string]bool) *Scan {
+	kept := &Scan{Source: n.Source}
+	kept.maxRows = n.maxRows
+	var positions []int
+	for i, f := range n.schema {
+		if used[f.Name] {
+			kept.schema, kept.Columns, positions = append(kept.schema, f), append(kept.Columns, n.Columns[i]), append(positions, i)
+		}
+	}
+	if n.Table != nil {
+		kept.Table = n.Table.Select(positions)
+	}
+	return kept
+}

@@ -1,0 +1,111 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// largestInlined is the size up to which a computed column's expression is
+// repeated in a condition, so that the condition can move below it.
+const largestInlined = 32
+
+// pushFilters moves each condition as close to the scans as it may go.
+//
+//	Filter a > 1              Join
+//	  Join             =>       Filter a > 1
+//	    Scan a                    Scan a
+//	    Scan b                  Scan b
+//
+// A condition never passes a limit, nor enters the padded side of an outer
+// join. One that can fail also stays above every operator that drops rows.
+func pushFilters(q *Query) Node { return push(q.Root, nil) }
+
+func push(n Node, conds []scalar.Expr) Node {
+	var kept []scalar.Expr
+	// sort passes on the conditions that move can translate, and keeps the rest.
+	// Once one is kept, no later one that can fail may overtake it.
+	sort := func(move func(scalar.Expr) (scalar.Expr, bool)) (moved []scalar.Expr) {
+		for _, c := range conds {
+			if below, ok := move(c); ok && (len(kept) == 0 || !scalar.CanFail(below)) {
+				moved = append(moved, below)
+			} else {
+				kept = append(kept, c)
+			}
+		}
+		return moved
+	}
+	switch n := n.(type) {
+	case *Filter:
+		return push(n.inputs[0], slices.Concat(n.Conds, conds))
+	case *Sort:
+		return NewSort(push(n.inputs[0], conds), n.Keys)
+	case *Compute:
+		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) {
+			below := substitute(c, n.Columns)
+			return below, below == c || scalar.Size(below) <= largestInlined
+		})
+		return NewFilter(NewCompute(push(n.inputs[0], moved), n.Columns), kept...)
+	case *Aggregate:
+		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) {
+			return substitute(c, n.Keys), len(n.Keys) > 0 && n.schema[:len(n.Keys)].Covers(c) && sameForEqualRows(c)
+		})
+		return NewFilter(NewAggregate(push(n.inputs[0], moved), n.Keys, n.Folds), kept...)
+	case *SetOp:
+		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) { return c, !scalar.CanFail(c) && sameForEqualRows(c) })
+		inputs := slices.Clone(n.inputs)
+		for i := range inputs {
+			var columns []Named
+			for j, ref := range n.Refs(i) {
+				columns = append(columns, Named{n.schema[j].Name, ref})
+			}
+			inputs[i] = push(inputs[i], mapped(moved, func(c scalar.Expr) scalar.Expr { return substitute(c, columns) }))
+		}
+		return NewFilter(n.with(inputs), kept...)
+	case *Join:
+		return pushIntoJoin(n, conds)
+	}
+	return NewFilter(mapInputs(n, func(input Node) Node { return push(input, nil) }), conds...)
+}
+
+// sameForEqualRows rules out conditions that might tell -0.0 from 0.0.
+func sameForEqualRows(c scalar.Expr) bool {
+	return !slices.ContainsFunc(scalar.Refs(c), func(r *scalar.Ref) bool { return r.Info().Kind.IsFloat() })
+}
+
+func substitute(e scalar.Expr, columns []Named) scalar.Expr {
+	return scalar.Rewrite(e, func(r *scalar.Ref) scalar.Expr {
+		if i := slices.IndexFunc(columns, func(c Named) bool { return c.Name == r.Name }); i >= 0 {
+			return columns[i].Expr
+		}
+		return r
+	})
+}
+
+func pushIntoJoin(n *Join, above []scalar.Expr) Node {
+	l, r := n.inputs[0].Schema(), n.inputs[1].Schema()
+	var left, right, own, kept []scalar.Expr
+	for _, c := range n.Conds {
+		switch safe := !scalar.CanFail(c); {
+		case safe && n.Kind != Full && r.Covers(c):
+			right = append(right, c)
+		case safe && (n.Kind == Inner || n.Kind == Semi) && l.Covers(c):
+			left = append(left, c)
+		default:
+			own = append(own, c)
+		}
+	}
+	for _, c := range above {
+		switch safe := !scalar.CanFail(c); {
+		case safe && n.Kind != Full && l.Covers(c):
+			left = append(left, c)
+		case safe && n.Kind == Inner && r.Covers(c):
+			right = append(right, c)
+		case safe && n.Kind == Inner:
+			own = append(own, c)
+		default:
+			kept = append(kept, c)
+		}
+	}
+	return NewFilter(NewJoin(n.Kind, push(n.inputs[0], left), push(n.inputs[1], right), n.Keys, own), kept...)
+}

@@ -1,0 +1,115 @@
+package plan
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/quiver-frame/quiver/im"
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// Query is a whole plan in which no two columns share a name.
+type Query struct {
+	Root   Node
+	Output []string // the columns of Root that the user gets, in order
+	names  *Names
+}
+
+// Resolve gives every column a name of its own, and keeps only those that the
+// result depends on. Renaming and dropping then need no node:
+//
+//	Project b = a, c = a + 1      Compute c = a + 1
+//	  Scan a, z                     Scan a              with Output a, c
+func Resolve(root Node) *Query {
+	q := &Query{names: &Names{}}
+	n, columns := q.rename(root)
+	q.Output = mapped(root.Schema(), func(f Field) string { return columns[f.Name] })
+	q.Root = n
+	q.Root = pruneColumns(q)
+	return q
+}
+
+// Scans returns the scans of the query, each of which needs its data.
+func (q *Query) Scans() []*Scan {
+	var scans []*Scan
+	Walk(q.Root, func(n Node) {
+		if s, ok := n.(*Scan); ok {
+			scans = append(scans, s)
+		}
+	})
+	return scans
+}
+
+// renaming maps the names that a node had to those that it has.
+type renaming map[string]string
+
+func (r renaming) apply(e scalar.Expr) scalar.Expr {
+	return scalar.Rewrite(e, func(ref *scalar.Ref) scalar.Expr { return scalar.NewRef(r[ref.Name], ref.Info()) })
+}
+
+func (q *Query) rename(n Node) (Node, renaming) {
+	var inputs []Node
+	var each []renaming
+	old := renaming{}
+	for _, input := range n.Inputs() {
+		renamed, r := q.rename(input)
+		inputs, each = append(inputs, renamed), append(each, r)
+		maps.Copy(old, r)
+	}
+	fresh := renaming{}
+	name := func(hint string) string {
+		fresh[hint] = q.names.Fresh(hint)
+		return fresh[hint]
+	}
+	define := func(c Named) Named { return Named{name(c.Name), old.apply(c.Expr)} }
+
+	switch n := n.(type) {
+	case *Scan:
+		scan := *n
+		scan.schema = mapped(n.schema, func(f Field) Field { return Field{name(f.Name), f.Info} })
+		return &scan, fresh
+	case *Filter:
+		var conds []scalar.Expr
+		for _, c := range n.Conds {
+			conds = append(conds, scalar.Conjuncts(old.apply(c))...)
+		}
+		return NewFilter(inputs[0], conds...), old
+	case *Project:
+		var computed []Named
+		for _, c := range n.Columns {
+			if ref, ok := c.Expr.(*scalar.Ref); ok {
+				fresh[c.Name] = old[ref.Name]
+			} else {
+				computed = append(computed, define(c))
+			}
+		}
+		return NewCompute(inputs[0], computed), fresh
+	case *Join:
+		keys := mapped(n.Keys, func(k Key) Key { return Key{old.apply(k.Left), old.apply(k.Right), k.NullsMatch} })
+		return NewJoin(n.Kind, inputs[0], inputs[1], keys, mapped(n.Conds, old.apply)), old
+	case *Aggregate:
+		keys := mapped(n.Keys, define)
+		folds := mapped(n.Folds, func(f Fold) Fold { return Fold{name(f.Name), f.Reducer, old.apply(f.Arg), f.Origin} })
+		return NewAggregate(inputs[0], keys, folds), fresh
+	case *Sort:
+		return NewSort(inputs[0], mapped(n.Keys, func(k SortKey) SortKey { return SortKey{old.apply(k.Expr), k.Descending} })), old
+	case *SetOp:
+		return renameSetOp(n, mapped(n.names(), name), inputs, each), fresh
+	}
+	return n.with(inputs), old
+}
+
+// renameSetOp also merges a chain of one operator into a single node.
+func renameSetOp(n *SetOp, names []string, inputs []Node, each []renaming) Node {
+	var merged []Node
+	var columns [][]string
+	for i, input := range inputs {
+		own := mapped(n.Columns[i], func(name string) string { return each[i][name] })
+		if inner, ok := input.(*SetOp); ok && inner.Op == n.Op && (i == 0 || n.Op != im.Difference) && slices.Equal(inner.names(), own) {
+			merged, columns = append(merged, inner.inputs...), append(columns, inner.Columns...)
+		} else {
+			merged, columns = append(merged, input), append(columns, own)
+		}
+	}
+	return NewSetOp(n.Op, names, merged, columns)
+}
