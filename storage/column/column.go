@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
@@ -24,6 +25,7 @@ type Column struct {
 	nulls  int64
 
 	stats    func() (Stats, error)
+	measured atomic.Bool
 	unique   func() bool
 	distinct func() int64
 }
@@ -44,25 +46,29 @@ func (c *chunk) bit(bits []byte, i int) bool {
 	return bits[i>>3]>>(i&7)&1 != 0
 }
 
-// FromArrow wraps the chunks of an Arrow column without copying them. It holds
-// a reference to each until the column is garbage.
-func FromArrow(dt arrow.DataType, arrays []arrow.Array) (*Column, error) {
+// FromArrow wraps the first rows of an Arrow column without copying them. It
+// holds a reference to each chunk until the column is garbage.
+func FromArrow(dt arrow.DataType, arrays []arrow.Array, rows int64) (*Column, error) {
 	c := newColumn(TypeOf(dt), stride(dt))
 	var held []arrow.ArrayData
 	for i, a := range arrays {
 		if !arrow.TypeEqual(a.DataType(), dt) {
 			return nil, fmt.Errorf("chunk %d has type %s, not %s", i, a.DataType(), dt)
 		}
-		if a.Len() == 0 {
+		length := int(min(int64(a.Len()), rows-c.Rows))
+		if length <= 0 {
 			continue
 		}
-		ch, err := c.cut(a)
+		ch, err := c.cut(a.Data(), length)
 		if err != nil {
 			return nil, fmt.Errorf("chunk %d: %w", i, err)
 		}
 		c.chunks = append(c.chunks, ch)
-		c.Rows += int64(a.Len())
+		c.Rows += int64(length)
 		held = append(held, a.Data())
+	}
+	if c.Rows != rows {
+		return nil, fmt.Errorf("it has %d rows, not %d", c.Rows, rows)
 	}
 	for _, data := range held {
 		data.Retain()
@@ -96,9 +102,8 @@ func stride(dt arrow.DataType) int {
 }
 
 // cut finds the part of each buffer that an array uses, and checks that it is there.
-func (c *Column) cut(a arrow.Array) (chunk, error) {
-	data := a.Data()
-	offset, rows := data.Offset(), data.Len()
+func (c *Column) cut(data arrow.ArrayData, rows int) (chunk, error) {
+	offset := data.Offset()
 	ch := chunk{rows: rows, firstBit: offset & 7}
 	if c.Type.Kind == scalar.Opaque || c.Type.Kind == scalar.Null {
 		return ch, nil

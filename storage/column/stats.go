@@ -28,6 +28,9 @@ type Stats struct {
 // column are out of order or out of bounds, so call it before a kernel runs.
 func (c *Column) Stats() (Stats, error) { return c.stats() }
 
+// Measured reports whether Stats has already succeeded.
+func (c *Column) Measured() bool { return c.measured.Load() }
+
 // Consecutive reports whether the values count up in steps of one.
 func (c *Column) Consecutive() bool {
 	s, _ := c.Stats()
@@ -74,6 +77,7 @@ func (c *Column) measure() (Stats, error) {
 	}
 	s.Sorted = s.Sorted && c.nulls == 0
 	s.Strict = s.Strict && s.Sorted
+	c.measured.Store(true)
 	return s, nil
 }
 

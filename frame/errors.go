@@ -1,0 +1,99 @@
+package frame
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/quiver-frame/quiver/internal/engine"
+	"github.com/quiver-frame/quiver/jit"
+	"github.com/quiver-frame/quiver/plan"
+)
+
+// Causes to test for with [errors.Is]. A missing file matches [io/fs.ErrNotExist],
+// and a query that was stopped matches its context's error.
+var (
+	// ErrUnknownColumn is a name that no column has.
+	ErrUnknownColumn = errors.New("unknown column")
+	// ErrType is an operation on values of the wrong type.
+	ErrType = errors.New("type mismatch")
+	// ErrOverflow is an integer or decimal that does not fit its type.
+	ErrOverflow = engine.ErrOverflow
+	// ErrDivisionByZero is an integer or decimal remainder by zero.
+	ErrDivisionByZero = engine.ErrDivisionByZero
+	// ErrOutOfMemory is a query that needs more memory than it may take.
+	ErrOutOfMemory = engine.ErrOutOfMemory
+	// ErrNoCompiler means that no working C++ compiler was found.
+	ErrNoCompiler = jit.ErrNoCompiler
+)
+
+// Error is the type of every error that this package returns.
+type Error struct {
+	Op  string // the operation at fault, such as "Filter" or "ScanCSV"
+	Err error  // the cause, which names the column or expression
+}
+
+func (e *Error) Error() string { return "quiver: " + e.Op + ": " + e.Err.Error() }
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Err }
+
+// failure attributes err to op, unless it already names its operation.
+func failure(op string, err error) error {
+	var located *Error
+	var fault *engine.Fault
+	switch {
+	case err == nil || errors.As(err, &located):
+		return err
+	case errors.As(err, &fault) && fault.Origin.Op != "":
+		op = fault.Origin.Op
+	}
+	return &Error{op, err}
+}
+
+// guard turns a panic of the compiler's own into an error.
+func guard(op string, err *error) {
+	if p := recover(); p != nil {
+		*err = &Error{op, fmt.Errorf("internal error: %v", p)}
+	}
+}
+
+func mismatch(expr fmt.Stringer, cause error) error {
+	return fmt.Errorf("%w in %s: %w", ErrType, expr, cause)
+}
+
+// unknownColumn lists the names nearest to the one that was not found.
+func unknownColumn(name string, schema plan.Schema) error {
+	if len(schema) == 0 {
+		return fmt.Errorf("%w %q: there are no columns", ErrUnknownColumn, name)
+	}
+	nearest := slices.Clone(schema)
+	distance := func(f plan.Field) int { return editDistance(strings.ToLower(name), strings.ToLower(f.Name)) }
+	slices.SortStableFunc(nearest, func(a, b plan.Field) int { return cmp.Compare(distance(a), distance(b)) })
+	var quoted []string
+	for _, f := range nearest[:min(len(nearest), 3)] {
+		quoted = append(quoted, strconv.Quote(f.Name))
+	}
+	return fmt.Errorf("%w %q; nearest: %s", ErrUnknownColumn, name, strings.Join(quoted, ", "))
+}
+
+func editDistance(a, b string) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0]++
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal = min(diagonal, row[j], row[j+1]) + 1
+			}
+			diagonal, row[j+1] = row[j+1], diagonal
+		}
+	}
+	return row[len(b)]
+}
