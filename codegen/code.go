@@ -86,7 +86,7 @@ type function struct {
 	names  *names
 }
 
-func (*unit) newFunction() *function {
+func newFunction() *function {
 	n := newNames()
 	return &function{locals: newLocals(&code{}, n), names: n}
 }

@@ -57,9 +57,8 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 		typeNames: newNames(), memberNames: newNames(),
 		literals: map[*scalar.Literal]int{}, loops: map[*alir.For]*loop{},
 	}
-	main := u.newFunction()
 	body := &code{}
-	s := scope{unit: u, fn: main, out: body, static: alir.NewScope(p.Inputs), top: true, copies: 1}
+	s := scope{unit: u, fn: newFunction(), out: body, static: alir.NewScope(p.Inputs), top: true, copies: 1}
 	for _, r := range p.Inputs {
 		t := tables[r.Name]
 		if t == nil || len(t.Columns) != len(r.Attrs) {
@@ -85,10 +84,8 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 	file.line("")
 	file.add(u.functions)
 	file.line("}  // namespace\n")
-	entry := file.open("}", "QV_EXPORT void %s(qv::Run* state) {", Entry)
-	entry.line("qv::Run& run = *state;")
+	entry := file.open("}", "QV_EXPORT void %s(qv::Run& run) {", Entry)
 	entry.line("Query q{run};")
-	entry.add(main.locals.code)
 	entry.add(body)
 
 	var b strings.Builder

@@ -1,6 +1,7 @@
 package codegen
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -17,7 +18,7 @@ var reserved = func() map[string]bool {
 		protected public register reinterpret_cast requires return short signed sizeof static static_assert
 		static_cast struct switch template this thread_local throw true try typedef typeid typename union
 		unsigned using virtual void volatile wchar_t while xor xor_eq typeof linux unix errno stdin stdout stderr
-		i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 omp_get_thread_num std qv q run state morsels morsel thread p at`) {
+		i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 omp_get_thread_num std qv q run morsels morsel thread p at`) {
 		words[w] = true
 	}
 	return words
@@ -49,9 +50,11 @@ func (n *names) fresh(hint string) string {
 	}
 }
 
+var wordStart = regexp.MustCompile(`([a-z])([A-Z])`)
+
 // sanitize keeps the ASCII letters and digits of a name, joined by underscores.
 func sanitize(name string) string {
-	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool {
+	words := strings.FieldsFunc(strings.ToLower(wordStart.ReplaceAllString(name, "${1}_$2")), func(r rune) bool {
 		return (r < 'a' || r > 'z') && (r < '0' || r > '9')
 	})
 	s := strings.Join(words, "_")

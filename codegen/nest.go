@@ -16,7 +16,7 @@ func (s scope) nest(stmts []alir.Stmt) {
 	name := fmt.Sprintf("Nest%d", u.nests)
 
 	inner := s
-	inner.fn, inner.top = u.newFunction(), false
+	inner.fn, inner.top = newFunction(), false
 	body := u.functions.open("}\n", "void %s(Query& q, qv::Morsels& morsels, int thread) {", name)
 	body.line("qv::Run& run = q.run;")
 	body.add(inner.fn.locals.code)
@@ -33,7 +33,7 @@ func (s scope) nest(stmts []alir.Stmt) {
 	}
 	rows, finest := "1", "1"
 	if l := s.splittable(stmts); l != nil {
-		rows = s.rows(l.Iterators()[0].Relation.Name) + ".hi"
+		rows = s.nodes[l.Iterators()[0].Relation.Name].source.count()
 		if !multiplies(l) {
 			finest = "qv::block_rows"
 		}

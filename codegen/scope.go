@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"maps"
+	"strings"
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/scalar"
@@ -82,7 +83,7 @@ func (s scope) withRoot(r *alir.Relation, src source) scope {
 func (s scope) rows(relation string) string {
 	n := s.nodes[relation]
 	if n.span == "" {
-		return n.source.root(s.fn)
+		return n.source.home(s.fn).declare(relation+"_all", "const qv::Span", "{0, "+n.source.count()+"}")
 	}
 	return n.span
 }
@@ -169,7 +170,7 @@ func (s scope) constant(cxxType, hint, code string) string {
 
 // named returns v held in variables, so that it can be mentioned many times.
 func (s scope) named(hint string, v value) value {
-	if !isName(v.code) {
+	if !isName(strings.TrimSuffix(strings.TrimPrefix(v.code, v.rep.String()+"("), ")")) {
 		v.code = s.constant(v.rep.String(), hint, v.code)
 	}
 	if v.valid != always && !isName(v.valid) {

@@ -16,8 +16,8 @@ type source interface {
 	schema() *alir.Relation
 	// home is where a function declares what it needs to read the rows.
 	home(fn *function) *locals
-	// root is the span of all rows.
-	root(fn *function) string
+	// count is the number of rows.
+	count() string
 	// reader reads the attributes of the row at a position, which exists only
 	// if present holds.
 	reader(s scope, position, present string) func(attr int) value
@@ -76,9 +76,7 @@ func (in *input) handle(fn *function) string {
 	return fn.locals.declare(in.relation.Name, "const qv::Table", fmt.Sprintf(" = *run.arg<const qv::Table*>(%d)", in.arg))
 }
 
-func (in *input) root(fn *function) string {
-	return fn.locals.declare(in.relation.Name+"_all", "const qv::Span", fmt.Sprintf("{0, %s.rows}", in.handle(fn)))
-}
+func (in *input) count() string { return fmt.Sprintf("run.arg<const qv::Table*>(%d)->rows", in.arg) }
 
 func (*input) index(*function) string { return "qv::Index{}" }
 

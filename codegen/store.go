@@ -166,11 +166,11 @@ func (st *store) home(fn *function) *locals {
 	return fn.locals
 }
 
-func (st *store) root(fn *function) string {
+func (st *store) count() string {
 	if st.single() {
-		return "qv::Span{0, 1}"
+		return "1"
 	}
-	return st.home(fn).declare(st.relation.Name+"_all", "const qv::Span", fmt.Sprintf("{0, %s.count}", st.variable))
+	return st.variable + ".count"
 }
 
 func (st *store) index(*function) string { return st.variable + ".index" }

@@ -14,6 +14,9 @@ type Aggregation struct {
 	folds []Fold
 }
 
+// each is what a count adds for a row.
+var each scalar.Expr = scalar.Fix(scalar.NewInt(1))
+
 // aggregateFuncs defines each aggregate as an expression over folds.
 var aggregateFuncs = map[string]func(a *Aggregation, o scalar.Origin, arg scalar.Expr) (scalar.Expr, error){
 	"count": func(a *Aggregation, o scalar.Origin, arg scalar.Expr) (scalar.Expr, error) {
@@ -72,9 +75,12 @@ func (a *Aggregation) fold(o scalar.Origin, r *scalar.Reducer, arg scalar.Expr) 
 	i := slices.IndexFunc(a.folds, func(f Fold) bool { return f.Reducer == r && scalar.Equal(f.Arg, arg) })
 	if i < 0 {
 		i = len(a.folds)
-		name := "count"
+		name := r.Name
+		if _, counts := scalar.TestedNotNull(arg); counts || arg == each {
+			name = "count"
+		}
 		if refs := scalar.Refs(arg); len(refs) > 0 {
-			name = r.Name + "_" + refs[0].Name
+			name += "_" + refs[0].Name
 		}
 		for a.has(name) {
 			name += "'"
@@ -91,11 +97,11 @@ func (a *Aggregation) has(name string) bool {
 
 // count counts the rows in which arg is not NULL.
 func (a *Aggregation) count(o scalar.Origin, arg scalar.Expr) scalar.Expr {
-	var each scalar.Expr = scalar.Fix(scalar.NewInt(1))
+	counted := each
 	if arg != nil {
-		each = scalar.NotNull(arg)
+		counted = scalar.NotNull(arg)
 	}
-	sum, _ := a.fold(o, scalar.Sum, each)
+	sum, _ := a.fold(o, scalar.Sum, counted)
 	if len(a.Keys) > 0 {
 		return sum
 	}

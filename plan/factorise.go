@@ -148,7 +148,7 @@ func (f *factoriser) group(part Node, classes []int) Node {
 	inside := slices.DeleteFunc(slices.Clone(f.weights), func(w *scalar.Ref) bool { return !part.Schema().Covers(w) })
 	f.weights = slices.DeleteFunc(f.weights, func(w *scalar.Ref) bool { return slices.Contains(inside, w) })
 
-	folds := []Fold{{Name: f.names.Fresh("copies"), Reducer: scalar.Sum, Arg: scalar.Fix(scalar.NewInt(1)), Origin: scalar.Origin{Op: "Agg", Expr: "count()"}}}
+	folds := []Fold{{Name: f.names.Fresh("copies"), Reducer: scalar.Sum, Arg: each, Origin: scalar.Origin{Op: "Agg", Expr: "count()"}}}
 	var moved []int
 	for i, fold := range f.folds {
 		if len(scalar.Refs(fold.Arg)) > 0 && part.Schema().Covers(fold.Arg) {

@@ -24,7 +24,7 @@ func mergeCounts(q *Query) Node {
 		var aliases []Named
 		for _, f := range agg.Folds {
 			if f.Reducer == scalar.Sum && alwaysPresent(f.Arg) {
-				f.Arg = scalar.Fix(scalar.NewInt(1))
+				f.Arg = each
 			}
 			if i := slices.IndexFunc(folds, func(g Fold) bool { return g.Reducer == f.Reducer && scalar.Equal(g.Arg, f.Arg) }); i >= 0 {
 				aliases = append(aliases, Named{f.Name, scalar.NewRef(folds[i].Name, scalar.Info{})})

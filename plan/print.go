@@ -89,5 +89,10 @@ func list(parts []string) string { return strings.Join(parts, ", ") }
 func exprList(exprs []scalar.Expr) string { return list(mapped(exprs, scalar.Expr.String)) }
 
 func namedList(columns []Named) string {
-	return list(mapped(columns, func(c Named) string { return c.Name + " = " + c.Expr.String() }))
+	return list(mapped(columns, func(c Named) string {
+		if c.Expr.String() == c.Name {
+			return c.Name
+		}
+		return c.Name + " = " + c.Expr.String()
+	}))
 }

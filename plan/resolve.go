@@ -88,7 +88,15 @@ func (q *Query) rename(n Node) (Node, renaming) {
 		keys := mapped(n.Keys, func(k Key) Key { return Key{old.apply(k.Left), old.apply(k.Right), k.NullsMatch} })
 		return NewJoin(n.Kind, inputs[0], inputs[1], keys, mapped(n.Conds, old.apply)), old
 	case *Aggregate:
-		keys := mapped(n.Keys, define)
+		var keys []Named
+		for _, k := range n.Keys {
+			// A key that is a column keeps its name: it has the same values.
+			if ref, ok := old.apply(k.Expr).(*scalar.Ref); ok && !slices.ContainsFunc(keys, func(c Named) bool { return c.Name == ref.Name }) {
+				fresh[k.Name], keys = ref.Name, append(keys, Named{ref.Name, ref})
+			} else {
+				keys = append(keys, define(k))
+			}
+		}
 		folds := mapped(n.Folds, func(f Fold) Fold { return Fold{name(f.Name), f.Reducer, old.apply(f.Arg), f.Origin} })
 		return NewAggregate(inputs[0], keys, folds), fresh
 	case *Sort:
