@@ -38,7 +38,7 @@ func (p *Program) Check() error {
 		}
 		s = s.WithRelation(r)
 	}
-	if err := checkRelation(p.Output); err != nil {
+	if err := errors.Join(checkRelation(p.Output), checkBuildable(p.Output)); err != nil {
 		return &Error{Stmt: "output" + printer{}.relation(p.Output, false), Err: err}
 	}
 	return s.check(p.Body, p.Output)
@@ -84,12 +84,23 @@ func checkLevel(r *Relation, i int, level Level) error {
 		}
 	}
 	switch {
+	case !identifier.MatchString(layer.Name) || layer.Init == nil || layer.Can&(storage.Lookup|storage.Iterate) == 0:
+		return fmt.Errorf("the layer %q needs an identifier for a name, an Init, and Lookup or Iterate", layer.Name)
 	case len(level.Attrs) == 0:
 		return fmt.Errorf("%s() has no key", layer.Name)
 	case i > 0 && !layer.Can.Has(storage.Nested):
 		return fmt.Errorf("a %s layer cannot lie below another level", layer.Name)
 	case layer.Can.Has(storage.Ranged) && (len(level.Attrs) > 1 || !HasRange(r.Info(level.Attrs[0]))):
 		return fmt.Errorf("a %s layer needs one integer key of a known range that is never NULL, which %s is not", layer.Name, tuple(level.Attrs))
+	}
+	return nil
+}
+
+func checkBuildable(r *Relation) error {
+	for _, level := range r.Levels {
+		if level.Layer.Build == nil {
+			return fmt.Errorf("a %s layer cannot be built", level.Layer.Name)
+		}
 	}
 	return nil
 }
@@ -182,11 +193,8 @@ func (s *Scope) checkScreen(d *Screen) error {
 
 func (s *Scope) checkLet(l *Let, target *Relation) error {
 	r := l.Relation
-	if err := errors.Join(s.checkNew(r), checkRelation(r)); err != nil {
+	if err := errors.Join(s.checkNew(r), checkRelation(r), checkBuildable(r)); err != nil {
 		return err
-	}
-	if len(r.Levels) > 0 && r.Levels[0].Layer.Build == nil {
-		return fmt.Errorf("a %s layer cannot be built", r.Levels[0].Layer.Name)
 	}
 	updates := Updates(l.Def)
 	switch {

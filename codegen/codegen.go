@@ -13,6 +13,7 @@ import (
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/im"
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/storage"
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
@@ -23,6 +24,7 @@ const Entry = "quiver_kernel"
 // on no literal and holds no text of the user's but sanitised names.
 type Kernel struct {
 	Source string
+	Hosted bool   // a layer needs the C++ standard library
 	Args   []Arg  // one for each word of qv::Run::args
 	Sites  []Site // the checks that can fail, by their number
 	Loops  []Loop
@@ -63,6 +65,9 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 		t := tables[r.Name]
 		if t == nil || len(t.Columns) != len(r.Attrs) {
 			return nil, fmt.Errorf("no table matches the input %s", r.Name)
+		}
+		if slices.ContainsFunc(t.Columns, func(c *column.Column) bool { return c.Form != column.Stored }) {
+			u.need(column.MatrixHeader)
 		}
 		s = s.withRoot(r, &input{relation: r, table: t, arg: u.addArgs(Arg{Table: t})})
 	}
@@ -116,6 +121,11 @@ func (u *unit) fail(err error) {
 	if u.err == nil {
 		u.err = err
 	}
+}
+
+func (u *unit) use(layer storage.Layer) {
+	u.kernel.Hosted = u.kernel.Hosted || layer.Hosted
+	u.need(layer.Source)
 }
 
 func (u *unit) need(source string) {

@@ -50,7 +50,7 @@ func (s scope) result(p *alir.Program) {
 	s.block(p.Body)
 	s.out.line("")
 	if len(p.Output.Order) > 0 || len(p.Output.Levels) > 0 {
-		s.orReturn(storage.Sorted().Build(storage.Site{Store: st.variable}))
+		s.build(st, len(p.Output.Levels) > 0)
 	}
 	var columns []alir.SortKey
 	for _, a := range p.Output.Attrs {
@@ -152,11 +152,13 @@ func (s scope) build(st *store, byLevel bool) {
 	switch {
 	case byLevel:
 		level := r.Levels[0]
-		site.KeyCount, site.Unique = len(level.Attrs), r.Unique && len(r.Levels) == 1
-		if level.Layer.Can.Has(storage.Ranged) {
-			site.Min, site.Width = s.unit.keyRange(r.Info(level.Attrs[0]))
+		site = s.unit.describeLevel(r, level, r.Unique && len(r.Levels) == 1)
+		var parts []value
+		for _, a := range level.Attrs {
+			parts = append(parts, st.fields[r.Index(a)].get(fmt.Sprintf("reinterpret_cast<const %s*>(%s.rows)[p].", st.rowType, st.variable)))
 		}
-		s.unit.need(level.Layer.Source)
+		site.Store, site.Index = st.variable, st.index(s.fn)
+		site.Keys = fmt.Sprintf("[&](i64 p) -> %s { return %s; }", site.KeyType, storedKey(r, level).join(parts))
 		s.orReturn(level.Layer.Build(site))
 	case len(r.Order) > 0 || len(r.Levels) > 0 && !st.grouped():
 		s.orReturn(storage.Sorted().Build(site))

@@ -46,13 +46,29 @@ func (s scope) keys(src source, attrs []string, key keyType) string {
 
 // layer returns the object through which this thread reads a level.
 func (s scope) layer(src source, level alir.Level, key keyType, unique bool) string {
-	s.unit.need(level.Layer.Source)
-	home := src.home(s.fn)
-	site := storage.Site{Keys: s.keys(src, level.Attrs, key), Index: src.index(s.fn), KeyCount: len(level.Attrs), Unique: unique}
+	site := s.unit.describeLevel(src.schema(), level, unique)
+	site.Keys, site.Index = s.keys(src, level.Attrs, key), src.index(s.fn)
+	return src.home(s.fn).declare(src.schema().Name+"_"+level.Layer.Name, "auto", " = "+level.Layer.Init(site))
+}
+
+// describeLevel fills in what a layer is told both to build and to read a level.
+func (u *unit) describeLevel(r *alir.Relation, level alir.Level, unique bool) storage.Site {
+	u.use(level.Layer)
+	site := storage.Site{KeyType: storedKey(r, level).String(), KeyCount: len(level.Attrs), Unique: unique}
 	if level.Layer.Can.Has(storage.Ranged) {
-		site.Min, site.Width = s.unit.keyRange(src.schema().Info(level.Attrs[0]))
+		site.Min, site.Width = u.keyRange(r.Info(level.Attrs[0]))
 	}
-	return home.declare(src.schema().Name+"_"+level.Layer.Name, "auto", " = "+level.Layer.Init(site))
+	return site
+}
+
+func storedKey(r *alir.Relation, level alir.Level) (key keyType) {
+	for _, a := range level.Attrs {
+		if a == alir.RowAttr {
+			return keyType{scalar.Any(scalar.Of(scalar.Int64), false)}
+		}
+		key = append(key, r.Info(a))
+	}
+	return key
 }
 
 // keyRange passes the range of a key at run time.
@@ -78,7 +94,7 @@ func (in *input) handle(fn *function) string {
 
 func (in *input) count() string { return fmt.Sprintf("run.arg<const qv::Table*>(%d)->rows", in.arg) }
 
-func (*input) index(*function) string { return "qv::Index{}" }
+func (in *input) index(fn *function) string { return "(*" + in.handle(fn) + ".index)" }
 
 func (in *input) reader(s scope, position, present string) func(int) value {
 	if !in.table.Chunked() {
@@ -101,7 +117,7 @@ func (in *input) reader(s scope, position, present string) func(int) value {
 func (in *input) segmentReader(home *locals, columns, row string) func(int) value {
 	return func(attr int) value {
 		return in.value(attr, func(view, hint string) string {
-			return home.declare(hint, "const "+view, fmt.Sprintf("(%s[%d])", columns, attr)) + "[" + row + "]"
+			return home.declare(hint, "const "+view, fmt.Sprintf("{%s[%d]}", columns, attr)) + "[" + row + "]"
 		})
 	}
 }
@@ -115,7 +131,13 @@ func (in *input) value(attr int, through func(view, hint string) string) value {
 	}
 	length, fixed := a.Info.FixedLength()
 	view := fmt.Sprintf("qv::Values<%s>", rep)
-	switch {
+	switch form := in.table.Columns[attr].Form; {
+	case form == column.Major:
+		view = fmt.Sprintf("qv::Major<i%d>", 8*stride)
+	case form == column.Quotient:
+		view = "qv::Quotient"
+	case form == column.Remainder:
+		view = "qv::Remainder"
 	case stride == 0:
 		view = "qv::Bits"
 	case fixed && !a.Info.Nullable:

@@ -43,9 +43,11 @@ enum Status : i64 {
   Cancelled,
   OutOfMemory,
   InputChanged,  // a value lies outside the statistics of its column
+  LayerFailed,   // a user's layer threw, or gave rows that do not exist
   FirstSite,     // FirstSite + n: the n-th checked computation failed
 };
 
+struct Index;
 struct Store;
 struct Output;
 
@@ -59,6 +61,7 @@ struct Run {
   i64 result_rows;
   Output* outputs;
   i64 output_count;
+  const Index* index;  // of the result, once qv_keep_index has run
 
   QV_INLINE bool stopped() const { return QV_RARELY(__atomic_load_n(&status, __ATOMIC_RELAXED) != Ok); }
 

@@ -12,7 +12,7 @@ QV_INLINE u64 filter_bits(u64 h) { return u64(1) << (h & 15) | u64(1) << (h >> 4
 template <bool Unique, class Keys> struct HashLayer {
   Keys keys;
   const u64* directory;
-  int shift;
+  i64 shift;
 
   QV_INLINE Runs<Unique, Keys> open(Span rows) const { return {keys, rows.lo, rows.hi}; }
 

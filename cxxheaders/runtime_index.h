@@ -1,7 +1,8 @@
-// Builds the hash, dense and bitmap layers over a store's rows.
+// Builds the hash, dense, bitmap and B-tree layers over a store's rows.
 #pragma once
 
 #include "layer_bitmap.h"
+#include "layer_btree.h"
 #include "layer_hash.h"
 #include "runtime_rows.h"
 
@@ -118,4 +119,32 @@ QV_EXPORT bool qv_build_bitmap(qv::Store* s, i64 min, i64 width, bool unique) {
     for (i64 i = r.lo; i < r.hi; ++i)
       if (i == 0 || key_at(i) != key_at(i - 1)) offsets[rank(words, key_at(i) - min)] = i;
   });
+}
+
+QV_EXPORT bool qv_build_btree(qv::Store* s) {
+  using namespace qv;
+  if (!build_in_order(*s, 0)) return false;
+  const i64 n = s->count;
+  // A level has an entry for every 2^shift rows, padded to whole nodes.
+  const auto entries = [=](int shift) { return ((n - 1) >> shift >> btree_bits << btree_bits) + btree_fanout; };
+  int height = 0;
+  i64 size = btree_fanout;
+  while (n > i64(btree_fanout) << (height * btree_bits)) size += entries(++height * btree_bits);
+  i64* const tree = allocate<i64>(*s, size);
+  if (!tree) return false;
+  s->index.offsets = tree, s->index.shift = height;
+  const Field key = s->layout.keys[0];
+  for (i64 level = 0, at = btree_fanout; level < height; ++level) {
+    const int shift = (height - level) * btree_bits;
+    tree[level] = at;
+    for_spans(*s->run, s->threads, entries(shift), [=](Span r) {
+      for (i64 e = r.lo; e < r.hi; ++e) {
+        const char* const row = s->rows + min(e << shift, n - 1) * s->layout.size;
+        const bool real = e << shift < n && is_valid(row, key);
+        tree[at + e] = real ? with_type(key.rep, [&](auto t) { return prefix(load<decltype(t)>(row + key.offset)); }) : __INT64_MAX__;
+      }
+    });
+    at += entries(shift);
+  }
+  return !s->run->stopped();
 }

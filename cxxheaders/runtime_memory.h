@@ -148,5 +148,6 @@ QV_EXPORT __attribute__((noinline)) void* qv_allocate(qv::Store* s, i64 bytes) {
 QV_EXPORT bool qv_open(qv::Store* s) { return (s->parts = qv::allocate_zeroed<qv::Part>(*s, s->threads)); }
 
 QV_EXPORT void qv_close(qv::Store* s) {
+  if (s->index.destroy) s->index.destroy(s->index.custom), s->index = {};
   while (s->allocations) qv::release(*s, s->allocations + 1);
 }

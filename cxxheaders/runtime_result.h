@@ -71,7 +71,7 @@ QV_EXPORT void qv_finish(qv::Store* s, const qv::Field* columns) {
   Result* const result = order_pieces(*s) ? allocate_zeroed<Result>(*s, 1) : nullptr;
   if (!result) return;
   memcpy(static_cast<void*>(&result->store), s, sizeof *s);
-  s->allocations = nullptr;
+  s->allocations = nullptr, s->index = {};
   result->columns = columns;
   s->run->result = &result->store;
   s->run->result_rows = s->count;
@@ -118,9 +118,18 @@ QV_EXPORT void qv_write(qv::Run* run) {
   });
 }
 
+// Frees the rows of a result that has been written, and leaves its index for
+// later kernels.
+QV_EXPORT void qv_keep_index(qv::Run* run) {
+  qv::Store& s = *run->result;
+  qv::release(s, s.rows);
+  s.rows = nullptr;
+  run->index = &s.index;
+}
+
 QV_EXPORT void qv_release(qv::Run* run) {
   if (!run->result) return;
   qv::Store owner;  // the result lives in one of its own allocations
-  owner.run = run, owner.allocations = run->result->allocations;
+  owner.run = run, owner.allocations = run->result->allocations, owner.index = run->result->index;
   run->result = nullptr;
 }

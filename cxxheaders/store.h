@@ -78,14 +78,16 @@ struct RankedWord {
   i64 before;
 };
 
-// What a first layer keeps beside the rows.
+// What a first layer keeps beside the rows. Shared with Go (storage/column/matrix.go).
 struct Index {
   const u64* directory;  // hash: a bucket's first row above a 16-bit filter
-  int shift;
-  const i64* offsets;  // dense and bitmap: the first row of each key
+  i64 shift;             // B-tree: its height
+  const i64* offsets;    // dense and bitmap: the first row of each key; B-tree: its nodes
   const RankedWord* words;
   i64 min;
   u64 width;
+  void* custom;  // a user's structure, which destroy frees when the Store closes
+  void (*destroy)(void*);
 };
 
 struct Allocation;
@@ -109,6 +111,7 @@ QV_EXPORT bool qv_merge_dense_groups(qv::Store* s, qv::Combine combine);
 
 QV_EXPORT bool qv_build_rows(qv::Store* s);
 QV_EXPORT bool qv_build_sorted(qv::Store* s);
+QV_EXPORT bool qv_build_btree(qv::Store* s);
 QV_EXPORT bool qv_build_hash(qv::Store* s, int keys);
 QV_EXPORT bool qv_build_dense(qv::Store* s, i64 min, i64 width);
 QV_EXPORT bool qv_build_bitmap(qv::Store* s, i64 min, i64 width, bool unique);

@@ -22,6 +22,7 @@ struct Table {
   const i64* starts;      // the first row of each segment, then rows
   const i64* directory;   // the segment of every 2^directory_shift-th row
   i64 directory_shift;
+  const Index* index;  // of the first level, if its layer keeps one
 
   QV_INLINE i64 segment_of(i64 row) const {
     i64 s = directory[row >> directory_shift];

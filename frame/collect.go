@@ -5,10 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/codegen"
@@ -50,13 +47,31 @@ func (f *Frame) Collect(opts ...Option) (*Table, error) {
 
 // CollectContext is [Frame.Collect], but stops reading, compiling or running
 // when ctx ends.
-func (f *Frame) CollectContext(ctx context.Context, opts ...Option) (t *Table, err error) {
-	defer guard("Collect", &err)
-	c, err := f.compile(ctx, opts)
+func (f *Frame) CollectContext(ctx context.Context, opts ...Option) (*Table, error) {
+	return collect(ctx, "Collect", f.compile, opts)
+}
+
+// compiler takes a chain or a program as far as C++.
+type compiler func(context.Context, settings) (*compilation, error)
+
+func (compile compiler) with(ctx context.Context, opts []Option) (*compilation, error) {
+	s, err := settingsOf(opts)
+	switch {
+	case err != nil:
+		return nil, err
+	case ctx == nil:
+		return nil, errors.New("the context is nil")
+	}
+	return compile(ctx, s)
+}
+
+func collect(ctx context.Context, op string, compile compiler, opts []Option) (t *Table, err error) {
+	defer guard(op, &err)
+	c, err := compile.with(ctx, opts)
 	if err == nil {
 		t, err = c.run(ctx)
 	}
-	return t, failure("Collect", err)
+	return t, failure(op, err)
 }
 
 // compilation is a query after each stage, up to C++.
@@ -69,15 +84,8 @@ type compilation struct {
 	stats   Stats
 }
 
-func (f *Frame) compile(ctx context.Context, opts []Option) (*compilation, error) {
+func (f *Frame) compile(ctx context.Context, s settings) (*compilation, error) {
 	start := time.Now()
-	s, err := settingsOf(opts)
-	if err != nil {
-		return nil, err
-	}
-	if ctx == nil {
-		return nil, errors.New("the context is nil")
-	}
 	root, err := f.node()
 	if err != nil {
 		return nil, err
@@ -127,65 +135,4 @@ func (c *compilation) run(ctx context.Context) (*Table, error) {
 	stats := c.stats
 	stats.Compiled, stats.Compile, stats.Run = result.Compiled, result.CompileTime, result.RunTime
 	return newTable(c.names, result.Columns, result.Rows, stats), nil
-}
-
-// loadScans reads each source once, and takes the statistics of its columns.
-func loadScans(ctx context.Context, scans []*plan.Scan, threads int) (map[*plan.Scan]*column.Table, error) {
-	var sources []*source
-	wanted := map[*source][]int{}
-	for _, scan := range scans {
-		s := scan.Source.(*source)
-		if !slices.Contains(sources, s) {
-			sources = append(sources, s)
-		}
-		for i, position := range scan.Columns {
-			if t := scan.Schema()[i].Info.Type; t.Kind == scalar.Opaque {
-				return nil, &Error{s.op, fmt.Errorf("%w: column %q has type %s, which Quiver cannot read; leave it out with Select", ErrType, s.names[position], t)}
-			}
-			if !slices.Contains(wanted[s], position) {
-				wanted[s] = append(wanted[s], position)
-			}
-		}
-	}
-	loaded := map[*source]*column.Table{}
-	for _, s := range sources {
-		table, err := s.load(ctx, wanted[s], threads)
-		if err == nil {
-			err = measure(ctx, table, threads, func(i int) string { return s.names[wanted[s][i]] })
-		}
-		if err != nil {
-			return nil, failure(s.op, err)
-		}
-		loaded[s] = table
-	}
-	tables := map[*plan.Scan]*column.Table{}
-	for _, scan := range scans {
-		s := scan.Source.(*source)
-		positions := make([]int, len(scan.Columns))
-		for i, position := range scan.Columns {
-			positions[i] = slices.Index(wanted[s], position)
-		}
-		tables[scan] = loaded[s].Select(positions)
-	}
-	return tables, nil
-}
-
-func measure(ctx context.Context, table *column.Table, threads int, name func(int) string) error {
-	var group errgroup.Group
-	group.SetLimit(threads)
-	for i, c := range table.Columns {
-		if c.Measured() {
-			continue
-		}
-		group.Go(func() error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if _, err := c.Stats(); err != nil {
-				return fmt.Errorf("column %q: %w", name(i), err)
-			}
-			return nil
-		})
-	}
-	return group.Wait()
 }

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -20,19 +21,26 @@ const (
 )
 
 // Explain shows the query at a stage. It reads the inputs, because their
-// statistics shape the plan, but compiles and runs nothing.
-func (f *Frame) Explain(stage Stage, opts ...Option) (text string, err error) {
-	defer guard("Explain", &err)
-	c, err := f.compile(context.Background(), opts)
+// statistics shape the plan, but does not compile or run the query.
+func (f *Frame) Explain(stage Stage, opts ...Option) (string, error) {
+	return explain("Explain", f.compile, stage, opts)
+}
+
+func explain(op string, compile compiler, stage Stage, opts []Option) (text string, err error) {
+	defer guard(op, &err)
+	c, err := compile.with(context.Background(), opts)
 	if err == nil {
 		text, err = c.explain(stage)
 	}
-	return text, failure("Explain", err)
+	return text, failure(op, err)
 }
 
 func (c *compilation) explain(stage Stage) (string, error) {
 	switch stage {
 	case StagePlan:
+		if c.query == nil {
+			return "", errors.New("a program that is written as ALIR has no plan")
+		}
 		return c.query.String(), nil
 	case StageALIR:
 		return c.program.String(), nil

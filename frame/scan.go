@@ -10,6 +10,7 @@ import (
 
 	"github.com/quiver-frame/quiver/internal/format/csv"
 	"github.com/quiver-frame/quiver/internal/format/parquet"
+	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -81,6 +82,6 @@ func scanFile(op, path string, schema func() (*arrow.Schema, error), read func(c
 			}
 			return wrapTable(t)
 		}
-		return s.scan(planned.Fields())
+		return s.scan(fieldNames(planned), func(i int) scalar.Type { return column.TypeOf(planned.Field(i).Type) })
 	})
 }

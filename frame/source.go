@@ -16,24 +16,57 @@ import (
 type source struct {
 	op, name string
 	names    []string
+	inMemory bool // load is cheap after its first call, and always returns the same columns
 	// load returns the columns at the given positions.
 	load func(ctx context.Context, positions []int, threads int) (*column.Table, error)
 }
 
 func (s *source) Name() string { return s.name }
 
-// scan returns the node that reads all of s, whose columns have the given fields.
-func (s *source) scan(fields []arrow.Field) (plan.Node, error) {
-	schema := make(plan.Schema, len(fields))
-	seen := map[string]bool{}
-	for i, f := range fields {
-		if seen[f.Name] {
-			return nil, fmt.Errorf("two columns are named %q", f.Name)
-		}
-		seen[f.Name] = true
-		schema[i], s.names = plan.Field{Name: f.Name, Info: scalar.Any(column.TypeOf(f.Type), true)}, append(s.names, f.Name)
+func memorySource(op, name string, table *column.Table) *source {
+	load := func(_ context.Context, positions []int, _ int) (*column.Table, error) {
+		return table.Select(positions), nil
 	}
-	return plan.NewScan(s, schema), nil
+	return &source{op: op, name: name, inMemory: true, load: load}
+}
+
+// scanOf returns the node that reads all of s, whose columns have the names and
+// types of a schema.
+func (s *source) scanOf(like plan.Schema) plan.Node {
+	schema := make(plan.Schema, len(like))
+	for i, f := range like {
+		schema[i], s.names = plan.Field{Name: f.Name, Info: scalar.Any(f.Info.Type, true)}, append(s.names, f.Name)
+	}
+	return plan.NewScan(s, schema)
+}
+
+// scan is scanOf for names that have yet to be checked.
+func (s *source) scan(names []string, typeOf func(i int) scalar.Type) (plan.Node, error) {
+	schema := make(plan.Schema, len(names))
+	seen := map[string]bool{}
+	for i, name := range names {
+		if seen[name] {
+			return nil, fmt.Errorf("two columns are named %q", name)
+		}
+		seen[name], schema[i] = true, plan.Field{Name: name, Info: scalar.Info{Type: typeOf(i)}}
+	}
+	return s.scanOf(schema), nil
+}
+
+func scanColumns(op, name string, names []string, table *column.Table) (plan.Node, error) {
+	return memorySource(op, name, table).scan(names, func(i int) scalar.Type { return table.Columns[i].Type })
+}
+
+func fieldNames(schema *arrow.Schema) []string {
+	names := make([]string, schema.NumFields())
+	for i := range names {
+		names[i] = schema.Field(i).Name
+	}
+	return names
+}
+
+func unreadable(name string, t scalar.Type) error {
+	return fmt.Errorf("%w: column %q has type %s, which Quiver cannot read; leave it out with Select", ErrType, name, t)
 }
 
 // FromRecord starts a chain at an Arrow record, without copying it.
@@ -41,40 +74,41 @@ func (s *source) scan(fields []arrow.Field) (plan.Node, error) {
 // The frame holds its own reference, so rec may be released. Its buffers must not
 // change afterwards: statistics are taken once, and kernels rely on them.
 func FromRecord(rec arrow.Record) *Frame {
-	return inMemory("FromRecord", "record", func() ([]arrow.Field, *column.Table, error) {
+	return inMemory("FromRecord", "record", func() (*arrow.Schema, *column.Table, error) {
 		if rec == nil {
 			return nil, nil, errors.New("the record is nil")
 		}
-		table, err := wrap(rec.Schema(), rec.NumRows(), func(i int) []arrow.Array { return []arrow.Array{rec.Column(i)} })
-		return rec.Schema().Fields(), table, err
+		table, err := wrapRecord(rec)
+		return rec.Schema(), table, err
 	})
 }
 
 // FromTable is [FromRecord] for an Arrow table. Its columns may be chunked differently.
 func FromTable(t arrow.Table) *Frame {
-	return inMemory("FromTable", "table", func() ([]arrow.Field, *column.Table, error) {
+	return inMemory("FromTable", "table", func() (*arrow.Schema, *column.Table, error) {
 		if t == nil {
 			return nil, nil, errors.New("the table is nil")
 		}
 		table, err := wrapTable(t)
-		return t.Schema().Fields(), table, err
+		return t.Schema(), table, err
 	})
 }
 
 // inMemory calls hold at once, before the caller can release what it reads.
-func inMemory(op, name string, hold func() ([]arrow.Field, *column.Table, error)) *Frame {
+func inMemory(op, name string, hold func() (*arrow.Schema, *column.Table, error)) *Frame {
 	f := newFrame(op, func() (plan.Node, error) {
-		fields, table, err := hold()
+		schema, table, err := hold()
 		if err != nil {
 			return nil, err
 		}
-		load := func(_ context.Context, positions []int, _ int) (*column.Table, error) {
-			return table.Select(positions), nil
-		}
-		return (&source{op: op, name: name, load: load}).scan(fields)
+		return scanColumns(op, name, fieldNames(schema), table)
 	})
 	_, _ = f.node() // the frame keeps the error
 	return f
+}
+
+func wrapRecord(rec arrow.Record) (*column.Table, error) {
+	return wrap(rec.Schema(), rec.NumRows(), func(i int) []arrow.Array { return []arrow.Array{rec.Column(i)} })
 }
 
 func wrapTable(t arrow.Table) (*column.Table, error) {

@@ -116,7 +116,11 @@ func (c *Compiler) loadKernel(ctx context.Context, runtime, kernel Unit) (loaded
 		return loaded{}, err
 	}
 	var lib Library
-	k := c.newTarget(kernelRecipe, kernel)
+	r := kernelRecipe
+	if kernel.Hosted {
+		r = hostedRecipe
+	}
+	k := c.newTarget(r, kernel)
 
 	// The kernel needs the runtime to be opened, but not to be compiled.
 	group, groupCtx := errgroup.WithContext(ctx)

@@ -122,7 +122,7 @@ func TestHeadersAreIncludedAndKeyed(t *testing.T) {
 	for n := range 2 {
 		headers, err := NewHeaders(fstest.MapFS{"n.h": {Data: fmt.Appendf(nil, "#define N %d\n", n)}})
 		require.NoError(t, err)
-		lib, _ := mustLoad(t, c, Unit{export + "#include \"n.h\"\nEXPORT void run(long* p) { *p = N; }", headers})
+		lib, _ := mustLoad(t, c, Unit{Source: export + "#include \"n.h\"\nEXPORT void run(long* p) { *p = N; }", Headers: headers})
 		assert.EqualValues(t, n, result(t, lib, "run"))
 	}
 }

@@ -47,6 +47,11 @@ var (
 		libs:  []string{"-lgcc"}, // __int128 division
 		scope: localScope,
 	}
+	hostedRecipe = recipe{
+		name:  "kernel",
+		flags: slices.Concat(sharedFlags, []string{"-fvisibility=hidden"}),
+		scope: localScope,
+	}
 )
 
 func (r recipe) sourceName() string { return r.name + ".cpp" }

@@ -19,19 +19,23 @@ type Unit struct {
 	Source string
 	// Headers are the files that Source can include by name. It may be nil.
 	Headers *Headers
+	// Hosted gives a kernel exceptions and the C++ standard library, at some
+	// cost in compile time. A runtime always has them.
+	Hosted bool
 }
 
 // unitID identifies a unit in memory without the cost of a digest of its source.
 type unitID struct {
 	source  string
 	headers digest
+	hosted  bool
 }
 
 func (u Unit) id() unitID {
 	if u.Headers == nil {
-		return unitID{source: u.Source}
+		return unitID{source: u.Source, hosted: u.Hosted}
 	}
-	return unitID{source: u.Source, headers: u.Headers.digest}
+	return unitID{source: u.Source, headers: u.Headers.digest, hosted: u.Hosted}
 }
 
 // writeTo puts the source, under the given name, and its headers into dir.

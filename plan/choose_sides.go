@@ -7,6 +7,7 @@ import (
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // chooseSides decides which input of a join drives the loop, and whether the
@@ -17,7 +18,7 @@ import (
 //	  Scan b (small)        Scan a
 //
 // Only an inner join can exchange its inputs. An input can be read in place if
-// it is a scan, perhaps filtered, with a key column that is sorted.
+// it is a scan, perhaps filtered, that is sorted or indexed by some of the keys.
 func chooseSides(q *Query) Node {
 	var facts Facts
 	var choose func(n Node) Node
@@ -39,18 +40,60 @@ func chooseSides(q *Query) Node {
 
 // methods returns the ways to run a join without exchanging its inputs.
 func (n *Join) methods() []*Join {
-	options := []*Join{n}
-	scan, _, ok := Base(n.inputs[1])
-	for i, k := range n.Keys {
-		// The other keys become conditions, which never match NULLs.
-		others := slices.Delete(slices.Clone(n.Keys), i, i+1)
-		if ok && ascending(scan, k.Right) && !slices.ContainsFunc(others, func(k Key) bool { return k.NullsMatch }) {
-			j := NewJoin(n.Kind, n.inputs[0], n.inputs[1], slices.Insert(others, 0, k), n.Conds)
-			j.InPlace = true
-			options = append(options, j)
+	var options []*Join
+	if scan, _, ok := Base(n.inputs[1]); ok {
+		trees := [][]column.Level{scan.Table.Tree()}
+		for _, k := range n.Keys {
+			if c := BaseColumn(scan, k.Right); c != nil {
+				if level, sorted := column.SortedLevel(c); sorted {
+					trees = append(trees, []column.Level{level})
+				}
+			}
+		}
+		for _, tree := range trees {
+			if j := n.through(scan, tree); j != nil {
+				options = append(options, j)
+			}
 		}
 	}
-	return options
+	return append(options, n)
+}
+
+// through returns the join that enters as many levels of a tree as it has keys
+// for, or nil if that is none.
+func (n *Join) through(scan *Scan, tree []column.Level) *Join {
+	var used []Key
+	rest, entered := n.Keys, 0
+levels:
+	for _, level := range tree {
+		if !level.Layer.Can.Has(storage.Lookup) {
+			break
+		}
+		keys, others := slices.Clone(used), slices.Clone(rest)
+		for _, c := range level.Columns {
+			i := slices.IndexFunc(others, func(k Key) bool { return BaseColumn(scan, k.Right) == c })
+			if i < 0 {
+				break levels
+			}
+			keys, others = append(keys, others[i]), slices.Delete(others, i, i+1)
+		}
+		used, rest, entered = keys, others, entered+1
+	}
+	// The other keys become conditions, which never match NULLs.
+	if entered == 0 || slices.ContainsFunc(rest, func(k Key) bool { return k.NullsMatch }) {
+		return nil
+	}
+	j := NewJoin(n.Kind, n.inputs[0], n.inputs[1], slices.Concat(used, rest), n.Conds)
+	j.InPlace = tree[:entered]
+	return j
+}
+
+// KeysInPlace returns how many keys the levels of InPlace take.
+func (n *Join) KeysInPlace() (keys int) {
+	for _, level := range n.InPlace {
+		keys += len(level.Columns)
+	}
+	return keys
 }
 
 // Costs, in about nanoseconds for each row.
@@ -75,21 +118,24 @@ func (f *Facts) cost(n *Join) float64 {
 	inOrder := ascending(left, n.Keys[0].Left)
 	miss := func(rows float64) float64 { return missCost * max(0, 1-cachedRows/rows) }
 
-	if n.InPlace {
+	if n.InPlace != nil {
 		scan, conds, _ := Base(right)
-		rows, key := f.Rows(scan), n.Keys[0]
+		rows, layer := f.Rows(scan), n.InPlace[0].Layer
 		each := stepCost * math.Log2(2+rows/probes)
-		switch consecutive := BaseColumn(scan, key.Right).Consecutive(); {
-		case consecutive && inOrder:
+		switch direct := layer.Can.Has(storage.Direct); {
+		case direct && inOrder && layer.Can.Has(storage.Ordered):
 			each = directCost
-		case consecutive:
+		case direct:
 			each = directCost + miss(rows)
 		case !inOrder:
 			each = stepCost*math.Log2(2+rows) + 3*miss(rows)
 		}
-		// Its filters, and the other keys, are tested on every row that the first key finds.
-		found := f.Matches(NewJoin(n.Kind, left, scan, n.Keys[:1], nil))
-		return cost + probes*(each+found*stepCost*float64(len(conds)+len(n.Keys)-1))
+		// Its filters, and the other keys, are tested on every row that the levels find.
+		keys := n.KeysInPlace()
+		if tests := len(conds) + len(n.Keys) - keys; tests > 0 {
+			each += f.Matches(NewJoin(n.Kind, left, scan, n.Keys[:keys], nil)) * stepCost * float64(tests)
+		}
+		return cost + probes*each
 	}
 
 	build, each := float64(sortBuildCost), hashCost+miss(stored)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // JoinKind says what becomes of matched and unmatched rows. A right join is a
@@ -36,8 +37,9 @@ type Join struct {
 	Kind  JoinKind
 	Keys  []Key
 	Conds []scalar.Expr // see only pairs whose keys match, in turn
-	// InPlace reads the right input as it lies, sorted by the first key.
-	InPlace bool
+	// InPlace, if set, reads the right input as it lies, by these levels. The
+	// first keys are their columns, in order.
+	InPlace []column.Level
 }
 
 // NewJoin returns a join. Conditions that equate the two sides become keys.

@@ -37,7 +37,7 @@ func (f *Facts) Unique(n Node, exprs []scalar.Expr) bool {
 func (f *Facts) findUnique(n Node, exprs []scalar.Expr, columns []string) bool {
 	switch n := n.(type) {
 	case *Scan:
-		return n.Table.IsKey(mapped(columns, n.schema.Index))
+		return n.Table.IsKey(mapped(columns, n.Column))
 	case *Filter, *Compute, *Sort, *Limit:
 		return f.Unique(n.Inputs()[0], exprs)
 	case *Aggregate:

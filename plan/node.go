@@ -140,6 +140,16 @@ func (n *Scan) Column(name string) *column.Column {
 	return nil
 }
 
+// Names returns the fields that hold those of the columns which the scan has.
+func (n *Scan) Names(columns []*column.Column) (names []string) {
+	for _, c := range columns {
+		if i := slices.Index(n.Table.Columns, c); i >= 0 {
+			names = append(names, n.schema[i].Name)
+		}
+	}
+	return names
+}
+
 func (n *Scan) with([]Node) Node   { return n }
 func (*Scan) exprs() []scalar.Expr { return nil }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quiver-frame/quiver/im"
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // String prints the plan as a tree, each operator above its inputs.
@@ -28,7 +29,7 @@ var setOpNames = map[im.Op]string{im.Sum: "UnionAll", im.Union: "UnionMax", im.I
 func describe(n Node) string {
 	switch n := n.(type) {
 	case *Scan:
-		return fmt.Sprintf("Scan %s(%s)", scalar.QuoteName(n.Source.Name()), list(mapped(n.schema, func(f Field) string { return f.Name })))
+		return describeScan(n)
 	case *Filter:
 		return "Filter " + exprList(n.Conds)
 	case *Project:
@@ -71,10 +72,31 @@ func describeJoin(n *Join) string {
 			return fmt.Sprintf("%s = %s", k.Left, k.Right)
 		}))
 	}
-	if s += where(n.Conds); n.InPlace {
-		s += " (in place)"
+	if s += where(n.Conds); n.InPlace != nil {
+		scan, _, _ := Base(n.inputs[1])
+		s += ", in place by " + scan.describeLevels(n.InPlace)
 	}
 	return s
+}
+
+func describeScan(n *Scan) string {
+	s := fmt.Sprintf("Scan %s(%s)", scalar.QuoteName(n.Source.Name()), list(mapped(n.schema, func(f Field) string { return f.Name })))
+	if n.Table == nil {
+		return s
+	}
+	if tree := n.Table.Tree(); len(tree) > 0 {
+		s += " stored as " + n.describeLevels(tree)
+	}
+	for _, key := range n.Table.Layout.Keys {
+		if names := n.Names(key); len(names) == len(key) {
+			s += " key(" + list(names) + ")"
+		}
+	}
+	return s
+}
+
+func (n *Scan) describeLevels(levels []column.Level) string {
+	return strings.Join(mapped(levels, func(l column.Level) string { return l.Layer.Name + "(" + list(n.Names(l.Columns)) + ")" }), " ")
 }
 
 func where(conds []scalar.Expr) string {

@@ -47,6 +47,8 @@ type Layer struct {
 	Can Capability
 	// Source is C++ that a kernel needs at file scope to use the layer.
 	Source string
+	// Hosted is set if Source needs exceptions or the C++ standard library.
+	Hosted bool
 	// Build returns a C++ condition that arranges the rows collected in
 	// Site.Store for this layer, and is false on failure. It is nil for a
 	// layer that only reads data in place.
@@ -60,6 +62,9 @@ type Layer struct {
 type Site struct {
 	// Keys is a function from a row's position to its key.
 	Keys string
+	// KeyType is the type of the key as it is stored. Within a loop, Keys may
+	// return a wider one.
+	KeyType string
 	// Store is the qv::Store that is being built. It is set for Build only.
 	Store string
 	// Index is the qv::Index that Build left beside the rows.
@@ -74,6 +79,6 @@ type Site struct {
 }
 
 // Builtin returns the layers that ALIR knows by name.
-func Builtin() []Layer { return []Layer{Sorted(), Hash(), Dense(), Bitmap(), Sequence()} }
+func Builtin() []Layer { return []Layer{Sorted(), Hash(), Dense(), Bitmap(), BTree(), Sequence()} }
 
 func include(name string) string { return fmt.Sprintf("#include %q", name) }

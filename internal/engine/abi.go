@@ -12,6 +12,7 @@ type nativeRun struct {
 	resultRows                          int64
 	outputs                             *nativeOutput
 	outputCount                         int64
+	index                               unsafe.Pointer
 }
 
 // The values of qv::Status.
@@ -20,6 +21,7 @@ const (
 	statusCancelled
 	statusOutOfMemory
 	statusInputChanged
+	statusLayerFailed
 	statusFirstSite
 )
 

@@ -13,6 +13,7 @@ var (
 	ErrOverflow       = errors.New("overflow")
 	ErrDivisionByZero = errors.New("division by zero")
 	ErrOutOfMemory    = errors.New("out of memory")
+	ErrLayerFailed    = errors.New("a custom layer threw an exception, or returned rows that do not exist")
 	ErrInputChanged   = errors.New("an input column was modified after it was first read")
 )
 

@@ -32,18 +32,26 @@ type Result struct {
 
 // Run runs k and returns the first len(columns) attributes of its output.
 func Run(ctx context.Context, k *codegen.Kernel, columns []scalar.Info, threads int) (*Result, error) {
-	library, report, err := load(ctx, k)
+	c := newCall(ctx, k, threads)
+	defer c.close()
+	return c.execute(columns)
+}
+
+func newCall(ctx context.Context, k *codegen.Kernel, threads int) *call {
+	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: memoryLimit()}}
+}
+
+func (c *call) execute(columns []scalar.Info) (*Result, error) {
+	library, report, err := load(c.ctx, c.kernel)
 	if err != nil {
 		return nil, err
 	}
 	start := time.Now()
-	c := &call{ctx: ctx, kernel: k, library: library, run: &nativeRun{threads: int64(threads), memoryLimit: memoryLimit()}}
-	defer c.pins.Unpin()
+	c.library = library
 	c.pins.Pin(c.run)
 	c.passArgs()
-	stop := context.AfterFunc(ctx, func() { atomic.CompareAndSwapInt64(&c.run.status, statusOK, statusCancelled) })
+	stop := context.AfterFunc(c.ctx, func() { atomic.CompareAndSwapInt64(&c.run.status, statusOK, statusCancelled) })
 	defer stop()
-	defer c.release()
 
 	if err := c.invoke(codegen.Entry); err != nil {
 		return nil, err
@@ -64,7 +72,7 @@ func load(ctx context.Context, k *codegen.Kernel) (*jit.Library, jit.Report, err
 	if err != nil {
 		return nil, jit.Report{}, err
 	}
-	return compiler.Load(ctx, jit.Unit{Source: cxxheaders.RuntimeSource, Headers: h}, jit.Unit{Source: k.Source, Headers: h})
+	return compiler.Load(ctx, jit.Unit{Source: cxxheaders.RuntimeSource, Headers: h}, jit.Unit{Source: k.Source, Headers: h, Hosted: k.Hosted})
 }
 
 // call is one run of a kernel.
@@ -116,6 +124,8 @@ func (c *call) invoke(name string) error {
 		return c.ctx.Err()
 	case statusOutOfMemory:
 		return c.outOfMemory()
+	case statusLayerFailed:
+		return ErrLayerFailed
 	case statusInputChanged:
 		return ErrInputChanged
 	default:
@@ -127,8 +137,9 @@ func (c *call) outOfMemory() error {
 	return fmt.Errorf("%w: the query needs more than %d MiB", ErrOutOfMemory, c.run.memoryLimit>>20)
 }
 
-// release frees the native rows of the result, whatever has become of the context.
-func (c *call) release() {
+// close frees the native result, whatever has become of the context.
+func (c *call) close() {
+	defer c.pins.Unpin()
 	if c.run.result != 0 {
 		if f, err := c.library.Func("qv_release"); err == nil {
 			_ = f.Call(context.WithoutCancel(c.ctx), unsafe.Pointer(c.run)) // fails only for a context that has ended

@@ -8,6 +8,7 @@ import (
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // fullJoin on keys alone iterates over both inputs together:
@@ -50,10 +51,8 @@ func (l *lowerer) fullJoin(n *plan.Join, d demand, next consumer) []alir.Stmt {
 // sortedBy returns n with all its rows in one sorted level, in place if it lies so.
 func (l *lowerer) sortedBy(n plan.Node, keys []scalar.Expr, need names) stored {
 	if scan, ok := n.(*plan.Scan); ok && len(keys) == 1 {
-		if c := plan.BaseColumn(scan, keys[0]); c != nil {
-			if stats, _ := c.Stats(); stats.Sorted {
-				return l.inPlace(scan, keys[0].(*scalar.Ref))
-			}
+		if level, ok := orderedBy(scan, keys[0]); ok {
+			return l.inPlace(scan, []column.Level{level})
 		}
 	}
 	sorted := keyLevel{layer: storage.Sorted()}
@@ -79,7 +78,7 @@ func (l *lowerer) fullJoinInTwoParts(n *plan.Join, d demand, next consumer) []al
 		if !ok {
 			s = l.materialize(input, need.need)
 		}
-		l.stored[input] = s
+		l.stored[input], l.rescanned[input] = s, true
 	}
 	nulls := env{}
 	for _, f := range left.Schema() {

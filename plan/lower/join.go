@@ -9,13 +9,14 @@ import (
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // lookup is the right input of a join, stored, and the way from a left row to
 // its matches: equal keys, then a range, then the remaining conditions.
 type lookup struct {
 	stored
-	probe []scalar.Expr // the left values for its first level, if that is of equal keys
+	probe []scalar.Expr // the left values for its levels of equal keys
 	rng   *keyRange
 	conds []scalar.Expr
 }
@@ -41,7 +42,7 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 
 	left := d.and(plan.Exprs(n)...)
 	left.joins++
-	if r := t.relation; (n.Kind == plan.Inner || n.Kind == plan.Semi) && t.probe != nil && r.Levels[0].Layer.Can.Has(storage.Screen) {
+	if r := t.relation; (n.Kind == plan.Inner || n.Kind == plan.Semi) && t.probe != nil && n.InPlace == nil && r.Levels[0].Layer.Can.Has(storage.Screen) {
 		if share := l.facts.Matches(n); share < 1-leastScreened {
 			left.screens = append(slices.Clone(d.screens), screen{t.probe, r.Name, share})
 		}
@@ -60,13 +61,15 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 	right := n.Inputs()[1]
 	scan, filters, isBase := plan.Base(right)
-	if n.InPlace {
-		conds := slices.Clone(filters)
-		for _, k := range n.Keys[1:] {
-			conds = append(conds, scalar.Must(scalar.Eq, k.Left, k.Right))
+	if n.InPlace != nil {
+		return l.lookupInPlace(n, scan, filters)
+	}
+	if isBase && len(n.Keys) == 0 && !l.rescanned[scan] {
+		if rng, conds := findRange(n); rng != nil && rng.end == nil {
+			if level, ok := orderedBy(scan, rng.key); ok && len(filters) == 0 {
+				return lookup{stored: l.inPlace(scan, []column.Level{level}), rng: rng, conds: safeFirst(conds)}
+			}
 		}
-		s := l.inPlace(scan, n.Keys[0].Right.(*scalar.Ref))
-		return lookup{stored: s, probe: n.LeftKeys()[:1], conds: safeFirst(append(conds, n.Conds...))}
 	}
 
 	t := lookup{conds: n.Conds}
@@ -99,13 +102,33 @@ func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 	return t
 }
 
-// byKey wraps body in the loop over t's level of equal keys, if it has one.
-func (l *lowerer) byKey(t lookup, e env, domain func(probe alir.Domain, keys *alir.Keys) alir.Domain, body []alir.Stmt) []alir.Stmt {
-	if t.probe == nil {
-		return body
+// lookupInPlace tests the scan's filters, and the keys that are no levels, on
+// the rows that the levels find.
+func (l *lowerer) lookupInPlace(n *plan.Join, scan *plan.Scan, filters []scalar.Expr) lookup {
+	conds, keys := slices.Clone(filters), n.KeysInPlace()
+	for i, k := range n.Keys {
+		switch {
+		case i >= keys:
+			conds = append(conds, scalar.Must(scalar.Eq, k.Left, k.Right))
+		case !k.NullsMatch && k.Left.Info().Nullable && k.Right.Info().Nullable:
+			conds = append(conds, scalar.NotNull(k.Right))
+		}
 	}
-	keys := level(t.relation, 0)
-	return loop(l.vars(keys.Attrs...), domain(&alir.Singleton{Values: e.evalAll(t.probe)}, keys), body)
+	return lookup{stored: l.inPlace(scan, n.InPlace), probe: n.LeftKeys()[:keys], conds: safeFirst(append(conds, n.Conds...))}
+}
+
+// byKey wraps body in the loops over t's levels of equal keys.
+func (l *lowerer) byKey(t lookup, e env, domain func(probe alir.Domain, keys *alir.Keys) alir.Domain, body []alir.Stmt) []alir.Stmt {
+	var enter func(depth int, probe []scalar.Expr) []alir.Stmt
+	enter = func(depth int, probe []scalar.Expr) []alir.Stmt {
+		if len(probe) == 0 {
+			return body
+		}
+		keys := level(t.relation, depth)
+		own := &alir.Singleton{Values: e.evalAll(probe[:len(keys.Attrs)])}
+		return loop(l.vars(keys.Attrs...), domain(own, keys), enter(depth+1, probe[len(keys.Attrs):]))
+	}
+	return enter(0, t.probe)
 }
 
 func present(probe alir.Domain, keys *alir.Keys) alir.Domain { return intersect(probe, keys) }
@@ -154,7 +177,9 @@ func (l *lowerer) ifMatched(t lookup, e env, wanted bool, body []alir.Stmt) []al
 		if wanted {
 			return l.byKey(t, e, present, body)
 		}
-		return l.byKey(t, e, absent, body)
+		if len(t.relation.Levels) == 1 {
+			return l.byKey(t, e, absent, body)
+		}
 	}
 	yes := scalar.Fix(scalar.NewBool(true))
 	r := &alir.Relation{Name: l.relationNames.Fresh("Match"), Unique: true, Attrs: []alir.Attr{{Name: "found", Info: yes.Info().WithNullable(true)}}}

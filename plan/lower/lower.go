@@ -21,10 +21,11 @@ import (
 // output starts with the columns of q, and may end with keys to sort by.
 func Query(q *plan.Query) (*alir.Program, map[string]*column.Table) {
 	l := &lowerer{
-		program: &alir.Program{},
-		tables:  map[string]*column.Table{},
-		stored:  map[plan.Node]stored{},
-		uses:    map[string]int{},
+		program:   &alir.Program{},
+		tables:    map[string]*column.Table{},
+		stored:    map[plan.Node]stored{},
+		rescanned: map[plan.Node]bool{},
+		uses:      map[string]int{},
 	}
 	for _, name := range q.Output {
 		l.uses[name]++
@@ -56,8 +57,10 @@ type lowerer struct {
 	tables  map[string]*column.Table
 	lets    []*alir.Let // in the order in which they run; Query chains them
 	stored  map[plan.Node]stored
-	facts   plan.Facts
-	uses    map[string]int // how often each column is read
+	// rescanned marks scans that several loops read, so that none may give them levels.
+	rescanned map[plan.Node]bool
+	facts     plan.Facts
+	uses      map[string]int // how often each column is read
 
 	relationNames, varNames plan.Names
 }

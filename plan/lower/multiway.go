@@ -9,6 +9,7 @@ import (
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // step is one loop of a multiway join. It enters the next level of some inputs.
@@ -49,6 +50,10 @@ func (l *lowerer) multiway(n *plan.Multiway, d demand, next consumer) []alir.Stm
 			}
 			levels = append(levels, keyLevel{partsOf(keys), layer})
 		}
+		if scan, tree := storedAs(inputs[i], levels); tree != nil {
+			tries[i] = l.inPlace(scan, tree)
+			continue
+		}
 		tries[i] = l.index(inputs[i], levels, l.facts.Unique(inputs[i], all), need)
 	}
 
@@ -58,6 +63,24 @@ func (l *lowerer) multiway(n *plan.Multiway, d demand, next consumer) []alir.Stm
 		w := &trieWalk{lowerer: l, classes: classes, tries: tries, need: need, next: next}
 		return w.enter(steps, make([]int, len(inputs)), e, n.Conds)
 	})
+}
+
+// storedAs returns the levels of n's table if they have just the keys wanted.
+func storedAs(n plan.Node, wanted []keyLevel) (*plan.Scan, []column.Level) {
+	scan, ok := n.(*plan.Scan)
+	if !ok || len(scan.Table.Tree()) < len(wanted) {
+		return nil, nil
+	}
+	tree := scan.Table.Tree()[:len(wanted)]
+	for i, level := range tree {
+		same := slices.EqualFunc(wanted[i].parts, level.Columns, func(p keyPart, c *column.Column) bool {
+			return plan.BaseColumn(scan, p.value) == c && !p.value.Info().Nullable
+		})
+		if can := level.Layer.Can; !same || !can.Has(storage.Lookup|storage.Direct) && !can.Has(storage.Lookup|storage.Iterate|storage.Ordered) {
+			return nil, nil
+		}
+	}
+	return scan, tree
 }
 
 func packClasses(classes []plan.Class) []plan.Class {
@@ -169,7 +192,8 @@ func (w *trieWalk) enter(steps []step, depths []int, e env, conds []scalar.Expr)
 		depths[i]++
 		settled := maps.Clone(w.tries[i].columns)
 		maps.DeleteFunc(settled, func(_ string, value scalar.Expr) bool {
-			return !slices.Contains(keys.Attrs, value.(*scalar.Ref).Name) && (!r.Unique || depths[i] < len(r.Levels))
+			entered := slices.Contains(keys.Attrs, value.(*scalar.Ref).Name) && w.tries[i].keyed(value)
+			return !entered && (!r.Unique || depths[i] < len(r.Levels))
 		})
 		if domains, e = append(domains, keys), e.with(settled); vars == nil {
 			vars = w.vars(keys.Attrs...)

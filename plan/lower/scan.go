@@ -9,6 +9,7 @@ import (
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // screen says that a later join keeps only rows whose key a relation has.
@@ -33,15 +34,29 @@ func (l *lowerer) input(n *plan.Scan) stored {
 	return s
 }
 
-// inPlace declares a scan whose key column is sorted as a relation with that level.
-func (l *lowerer) inPlace(n *plan.Scan, key *scalar.Ref) stored {
-	s, c := l.input(n), n.Column(key.Name)
-	layer := storage.Sorted()
-	if c.Consecutive() && alir.HasRange(key.Info()) {
-		layer = storage.Sequence()
+// inPlace declares a scan as a relation with levels that its table has.
+func (l *lowerer) inPlace(n *plan.Scan, levels []column.Level) stored {
+	s := l.input(n)
+	var keys []*column.Column
+	for _, level := range levels {
+		attrs := n.Names(level.Columns)
+		s.relation.Levels = append(s.relation.Levels, alir.Level{Attrs: attrs, Layer: level.Layer})
+		keys = append(keys, level.Columns...)
 	}
-	s.relation.Levels, s.relation.Unique = []alir.Level{{Attrs: []string{key.Name}, Layer: layer}}, c.Unique()
+	s.relation.Unique = n.Table.IsKeyWithNulls(keys)
 	return s
+}
+
+// orderedBy returns a level through which n is read in the order of key.
+func orderedBy(n *plan.Scan, key scalar.Expr) (column.Level, bool) {
+	c := plan.BaseColumn(n, key)
+	if c == nil {
+		return column.Level{}, false
+	}
+	if tree := n.Table.Tree(); len(tree) > 0 && slices.Equal(tree[0].Columns, []*column.Column{c}) && tree[0].Layer.Can.Has(storage.Iterate|storage.Ordered) {
+		return tree[0], true
+	}
+	return column.SortedLevel(c)
 }
 
 // scan loops over the rows of a relation that pass the conditions.
@@ -54,41 +69,80 @@ func (l *lowerer) scan(n plan.Node, s stored, conds []scalar.Expr, screens []scr
 		domain := intersect(alir.Rows(r.Name), l.tests(n, s.columns, conds, screens)...)
 		return loop(l.vars("i"), domain, next(s.columns))
 	}
-	key, onKey := outerAttribute(n, conds)
-	if key == nil || len(r.Levels) > 0 {
+	scan, ok := n.(*plan.Scan)
+	if !ok || l.rescanned[scan] {
 		return rows(conds)
 	}
-	l.inPlace(n.(*plan.Scan), key)
-	vars := l.vars(key.Name)
-	tests := predicates(env{key.Name: scalar.NewRef(vars[0], key.Info())}.evalAll(onKey))
+	if probe := pointKey(scan, conds); probe != nil {
+		l.inPlace(scan, scan.Table.Tree()[:1])
+		return loop(l.vars(r.Levels[0].Attrs...), present(&alir.Singleton{Values: probe}, level(r, 0)), rows(conds))
+	}
+	outer, onKey := outerAttribute(scan, conds)
+	if onKey == nil {
+		return rows(conds)
+	}
+	l.inPlace(scan, []column.Level{outer})
+	key := r.Levels[0].Attrs[0]
+	vars := l.vars(key)
+	tests := predicates(env{key: scalar.NewRef(vars[0], r.Info(key))}.evalAll(onKey))
 	rest := slices.DeleteFunc(slices.Clone(conds), func(c scalar.Expr) bool { return slices.Contains(onKey, c) })
 	return loop(vars, intersect(level(r, 0), tests...), rows(rest))
+}
+
+// comparedWith returns the constant that cond compares a column with, and how.
+func comparedWith(cond scalar.Expr, name string) (*scalar.Func, scalar.Expr) {
+	if c, ok := cond.(*scalar.Call); ok && len(c.Args) == 2 && scalar.Equal(c.Args[0], scalar.NewRef(name, scalar.Info{})) {
+		if _, constant := c.Args[1].(*scalar.Literal); constant {
+			return c.Func, c.Args[1]
+		}
+	}
+	return nil, nil
+}
+
+// pointKey returns the constants that conds equate a table's first level with,
+// if there is one for each of its columns.
+func pointKey(n *plan.Scan, conds []scalar.Expr) (key []scalar.Expr) {
+	tree := n.Table.Tree()
+	if len(tree) == 0 || !tree[0].Layer.Can.Has(storage.Lookup) {
+		return nil
+	}
+	for _, name := range n.Names(tree[0].Columns) {
+		i := slices.IndexFunc(conds, func(c scalar.Expr) bool { op, _ := comparedWith(c, name); return op == scalar.Eq })
+		if i < 0 {
+			return nil
+		}
+		_, constant := comparedWith(conds[i], name)
+		key = append(key, constant)
+	}
+	return key
 }
 
 // Iterating by key pays when runs are long, and there are enough of them for
 // threads to share.
 const shortestRun, fewestRuns = 16, 32
 
-// outerAttribute finds a sorted column of a scan, and conditions on it alone,
-// that can be tested once for each run of equal values.
-func outerAttribute(n plan.Node, conds []scalar.Expr) (key *scalar.Ref, onKey []scalar.Expr) {
-	scan, ok := n.(*plan.Scan)
-	if !ok {
-		return nil, nil
-	}
-	for i, f := range scan.Schema() {
-		for _, cond := range conds {
-			if len(scalar.Refs(cond)) > 0 && scan.Schema()[i:i+1].Covers(cond) && !scalar.CanFail(cond) {
-				onKey = append(onKey, cond)
-			}
+// outerAttribute finds a column by which a scan is ordered, and conditions on it
+// alone. They are then tested once for each run of equal values, and on a level
+// that the user asked for, a range is sought and not scanned.
+func outerAttribute(n *plan.Scan, conds []scalar.Expr) (column.Level, []scalar.Expr) {
+	for i, f := range n.Schema() {
+		onKey := slices.DeleteFunc(slices.Clone(conds), func(cond scalar.Expr) bool {
+			return len(scalar.Refs(cond)) == 0 || !n.Schema()[i:i+1].Covers(cond) || scalar.CanFail(cond)
+		})
+		level, ordered := orderedBy(n, f.Ref())
+		if len(onKey) == 0 || !ordered || f.Info.Kind.IsFloat() { // a run of floats can hold 0.0 and -0.0
+			continue
 		}
-		c := scan.Table.Columns[i]
-		if stats, _ := c.Stats(); onKey != nil && stats.Sorted && c.Distinct() >= fewestRuns && c.Rows >= shortestRun*c.Distinct() {
-			return f.Ref(), onKey
+		c, tree := level.Columns[0], n.Table.Tree()
+		sought := len(tree) > 0 && tree[0].Columns[0] == c && slices.ContainsFunc(onKey, func(cond scalar.Expr) bool {
+			op, _ := comparedWith(cond, f.Name)
+			return scalar.Mirror(op) != op
+		})
+		if sought || c.Distinct() >= fewestRuns && c.Rows >= shortestRun*c.Distinct() {
+			return level, onKey
 		}
-		onKey = nil
 	}
-	return nil, nil
+	return column.Level{}, nil
 }
 
 // tests orders the filters of a scan. Conditions on the same columns are tested

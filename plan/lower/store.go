@@ -147,10 +147,15 @@ func (l *lowerer) index(n plan.Node, levels []keyLevel, unique bool, need names)
 	return s
 }
 
+// keyed reports whether a column has one value for all the rows of a key.
+func (s stored) keyed(value scalar.Expr) bool {
+	return s.relation.LevelOf(value.(*scalar.Ref).Name) >= 0 && !value.Info().Kind.IsFloat()
+}
+
 // readsRows reports whether some needed column is not settled by the levels alone.
 func (s stored) readsRows(need names) bool {
 	for name, value := range s.columns {
-		if need[name] && s.relation.LevelOf(value.(*scalar.Ref).Name) < 0 {
+		if need[name] && !s.keyed(value) {
 			return true
 		}
 	}

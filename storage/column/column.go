@@ -18,11 +18,13 @@ type Column struct {
 	Type scalar.Type
 	Rows int64
 	// Stride is the distance in bytes between values or, for text, between
-	// offsets. It is 0 for bools, which are bits.
+	// offsets. It is 0 for bools that are bits.
 	Stride int
+	Form   Form
 
 	chunks []chunk // none is empty
 	nulls  int64
+	extent int // of a coordinate
 
 	stats    func() (Stats, error)
 	measured atomic.Bool
@@ -105,6 +107,9 @@ func stride(dt arrow.DataType) int {
 func (c *Column) cut(data arrow.ArrayData, rows int) (chunk, error) {
 	offset := data.Offset()
 	ch := chunk{rows: rows, firstBit: offset & 7}
+	if c.Type.Kind == scalar.Null {
+		c.nulls += int64(rows)
+	}
 	if c.Type.Kind == scalar.Opaque || c.Type.Kind == scalar.Null {
 		return ch, nil
 	}

@@ -43,9 +43,12 @@ func hashFloat(v float64) uint64 {
 
 // word returns bits that are the same for equal values.
 func (c *Column) word(ch *chunk, i int) uint64 {
+	if c.Form != Stored {
+		return uint64(c.coordinateAt(i))
+	}
 	switch c.Type.Rep() {
 	case scalar.RepBool:
-		if ch.bit(ch.values, i) {
+		if c.Stride == 0 && ch.bit(ch.values, i) || c.Stride > 0 && at[bool](ch.values, i, c.Stride) {
 			return 1
 		}
 		return 0

@@ -66,6 +66,8 @@ func (e *extent[T]) add(v T) {
 func (c *Column) measure() (Stats, error) {
 	s := Stats{Info: scalar.Any(c.Type, c.nulls > 0), Nulls: c.nulls}
 	switch rep := c.Type.Rep(); {
+	case c.Form != Stored:
+		c.measureCoordinate(&s)
 	case c.Type.Kind.IsText():
 		if err := c.measureText(&s); err != nil {
 			return s, err

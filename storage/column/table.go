@@ -11,6 +11,7 @@ import (
 type Table struct {
 	Rows    int64
 	Columns []*Column
+	Layout  Layout
 }
 
 // Chunked reports whether some column lies in more than one piece.
@@ -31,6 +32,7 @@ type nativeTable struct {
 	columns           *nativeColumn
 	starts, directory *int64
 	directoryShift    int64
+	index             unsafe.Pointer
 }
 
 // Bind describes the table to a kernel, as a qv::Table that points into the
@@ -66,6 +68,9 @@ func (t *Table) Bind(pins *runtime.Pinner) uintptr {
 				validity: pinned(ch.validity, ones),
 				firstBit: int64(ch.firstBit),
 			}
+			if c.Form != Stored {
+				native.firstBit = int64(c.extent)
+			}
 			if ch.validity != nil {
 				native.validityMask = ^uint64(0)
 			}
@@ -85,7 +90,10 @@ func (t *Table) Bind(pins *runtime.Pinner) uintptr {
 	pins.Pin(&columns[0])
 	pins.Pin(&starts[0])
 	pins.Pin(&directory[0])
-	table := &nativeTable{t.Rows, int64(len(t.Columns)), &columns[0], &starts[0], &directory[0], int64(shift)}
+	table := &nativeTable{t.Rows, int64(len(t.Columns)), &columns[0], &starts[0], &directory[0], int64(shift), nil}
+	if t.Layout.Index != nil {
+		table.index = t.Layout.Index.Address(pins)
+	}
 	pins.Pin(table)
 	return uintptr(unsafe.Pointer(table))
 }
@@ -123,15 +131,9 @@ func (c chunk) from(row, stride int) chunk {
 
 // Select returns a table of the columns at the given positions.
 func (t *Table) Select(positions []int) *Table {
-	selected := &Table{Rows: t.Rows}
+	selected := &Table{Rows: t.Rows, Layout: t.Layout}
 	for _, i := range positions {
 		selected.Columns = append(selected.Columns, t.Columns[i])
 	}
 	return selected
-}
-
-// IsKey reports whether it is certain that no two rows agree on the columns at
-// the given positions, rows with a NULL in them aside.
-func (t *Table) IsKey(positions []int) bool {
-	return len(positions) > 0 && slices.ContainsFunc(positions, func(i int) bool { return t.Columns[i].Unique() })
 }
