@@ -1,0 +1,31 @@
+package main
+
+import (
+	"log"
+	"os"
+)
+
+func Example() {
+	if err := run(os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// Output i, j_2, sum_value
+	//   Sort i, j_2
+	//     Aggregate sum_value = sum(value * value_2) by i, j_2
+	//       Join inner on j = i_2, in place by compressed(i_2)
+	//         Scan matrix(i, j, value) stored as compressed(i) sorted(j) key(i, j)
+	//         Scan matrix(i_2, j_2, value_2) stored as compressed(i_2) sorted(j_2) key(i_2, j_2)
+	//
+	// shape: (4, 3)
+	// ┌─────┬─────┬───────┐
+	// │   i ┆   j ┆ value │
+	// │ --- ┆ --- ┆   --- │
+	// │ i64 ┆ i32 ┆   f64 │
+	// ╞═════╪═════╪═══════╡
+	// │   0 ┆   0 ┆  12.0 │
+	// │   0 ┆   1 ┆  18.0 │
+	// │   2 ┆   0 ┆  21.0 │
+	// │   2 ┆   1 ┆   7.0 │
+	// └─────┴─────┴───────┘
+}
