@@ -1,0 +1,78 @@
+package frame_test
+
+import (
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/quiver-frame/quiver/internal/oracle"
+)
+
+// layouts are the leaves that each tree runs on. A new kind of storage adds one.
+var layouts = []struct {
+	name string
+	leaf oracle.Leaf
+}{
+	{"plain", oracle.Plain},
+	{"sliced", oracle.Sliced},
+	{"chunked", oracle.Chunked},
+}
+
+// eachSeed runs a parallel subtest for the first count seeds, or for those from
+// one number up to but excluding another, as in QUIVER_TEST_SEEDS=100:2000.
+func eachSeed(t *testing.T, count uint64, test func(t *testing.T, seed uint64)) {
+	from, to := uint64(0), count
+	if testing.Short() {
+		to = count / 5
+	}
+	if seeds := os.Getenv("QUIVER_TEST_SEEDS"); seeds != "" {
+		if _, err := fmt.Sscanf(seeds, "%d:%d", &from, &to); err != nil {
+			t.Fatalf("QUIVER_TEST_SEEDS=%s is not from:to: %v", seeds, err)
+		}
+	}
+	for seed := from; seed < to; seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			test(t, seed)
+		})
+	}
+}
+
+// TestRandomTrees gives each layout other data of the same shape, which mostly
+// reuses the kernel.
+func TestRandomTrees(t *testing.T) {
+	eachSeed(t, 110, func(t *testing.T, seed uint64) {
+		const draws = 12
+		tree, checked := oracle.Generate(seed, 12), 0
+		for variant := uint64(0); variant < draws && checked < len(layouts); variant++ {
+			c, defined := tree.Draw(variant)
+			if !defined || len(c.Want.Rows) == 0 && checked > 0 {
+				continue
+			}
+			layout := layouts[(int(seed)+checked)%len(layouts)]
+			if err := tree.Check(c, layout.leaf); err != nil {
+				t.Fatalf("%s, variant %d, %v", layout.name, variant, err)
+			}
+			checked++
+		}
+		if checked == 0 {
+			t.Skip("every draw overflows")
+		}
+	})
+}
+
+// TestRandomLargeTrees has enough rows for morsels, growing hash tables and parallel sorts.
+func TestRandomLargeTrees(t *testing.T) {
+	eachSeed(t, 24, func(t *testing.T, seed uint64) {
+		rows := []int{3000, 40_000, 5000, 70_000, 3000, 40_000, 20_000, 200_000}[seed%8]
+		tree := oracle.Generate(seed, rows)
+		c, defined := tree.Draw(0)
+		if !defined {
+			t.Skip("the draw overflows, or has too many matches")
+		}
+		layout := layouts[int(seed)%len(layouts)]
+		if err := tree.Check(c, layout.leaf); err != nil {
+			t.Fatalf("%s, %v", layout.name, err)
+		}
+	})
+}

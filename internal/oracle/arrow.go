@@ -1,0 +1,199 @@
+package oracle
+
+import (
+	"fmt"
+	"math/big"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/decimal128"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+
+	"github.com/quiver-frame/quiver/frame"
+)
+
+// Leaf starts a chain at a table. The frame must have the table's columns, and
+// its rows in their order.
+type Leaf func(*Table) *frame.Frame
+
+// Plain is the [Leaf] of [Table.Record].
+func Plain(t *Table) *frame.Frame { return frame.FromRecord(t.Record()) }
+
+// Sliced is the [Leaf] of [Table.SlicedRecord].
+func Sliced(t *Table) *frame.Frame { return frame.FromRecord(t.SlicedRecord()) }
+
+// Chunked is the [Leaf] of [Table.ChunkedTable].
+func Chunked(t *Table) *frame.Frame { return frame.FromTable(t.ChunkedTable()) }
+
+// Record lays each column out as one array.
+func (t *Table) Record() arrow.Record { return t.record(func(int) int { return 0 }) }
+
+// SlicedRecord cuts each column out of a longer array, at an odd offset of its own.
+func (t *Table) SlicedRecord() arrow.Record { return t.record(func(c int) int { return 3 + 10*c }) }
+
+func (t *Table) record(margin func(column int) int) arrow.Record {
+	columns := make([]arrow.Array, len(t.Fields))
+	for c := range columns {
+		columns[c] = t.array(c, t.Rows, margin(c))
+	}
+	return array.NewRecord(arrow.NewSchema(t.Fields, nil), columns, int64(len(t.Rows)))
+}
+
+// ChunkedTable cuts each column at places of its own. Some chunks are empty, and
+// some are slices.
+func (t *Table) ChunkedTable() arrow.Table {
+	columns := make([][]arrow.Array, len(t.Fields))
+	for c := range columns {
+		rest := t.Rows
+		for i := c; len(rest) > 0 || i == c; i++ {
+			n := min(len(rest), []int{1, len(t.Rows)/3 + c, 0, len(t.Rows)/7 + 2}[i%4])
+			columns[c], rest = append(columns[c], t.array(c, rest[:n], i%3*5)), rest[n:]
+		}
+	}
+	return array.NewTableFromSlice(arrow.NewSchema(t.Fields, nil), columns)
+}
+
+// array builds a column of rows, between margins that a query must not see.
+func (t *Table) array(column int, rows []Row, margin int) arrow.Array {
+	dt := t.Fields[column].Type
+	b := array.NewBuilder(memory.DefaultAllocator, dt)
+	pad := func() {
+		for i := range margin {
+			switch {
+			case i%2 == 1:
+				b.AppendNull()
+			case familyOf(dt) == texts:
+				appendValue(b, text("margin"))
+			default:
+				appendValue(b, yes)
+			}
+		}
+	}
+	pad()
+	for _, row := range rows {
+		appendValue(b, row[column])
+	}
+	pad()
+	a := b.NewArray()
+	soilNulls(a)
+	if margin == 0 {
+		return a
+	}
+	return array.NewSlice(a, int64(margin), int64(margin+len(rows)))
+}
+
+// soilNulls fills the slots of NULLs with large values. Arrow leaves them undefined,
+// and the zeros of its builders would hide a kernel that reads them.
+func soilNulls(a arrow.Array) {
+	dt, fixed := a.DataType().(arrow.FixedWidthDataType)
+	if !fixed || a.NullN() == 0 {
+		return
+	}
+	values, size := a.Data().Buffers()[1].Bytes(), dt.BitWidth()/8
+	for i := range a.Len() {
+		switch {
+		case a.IsValid(i):
+		case size == 0:
+			values[i/8] |= 1 << (i % 8)
+		default:
+			for j := range size {
+				values[i*size+j] = 0x7b - byte(i%5)
+			}
+		}
+	}
+}
+
+func appendValue(b array.Builder, v Value) {
+	if v == nil {
+		b.AppendNull()
+		return
+	}
+	units := func() *big.Int { return toUnits(v, b.Type()) }
+	switch b := b.(type) {
+	case *array.BooleanBuilder:
+		b.Append(isTrue(v))
+	case *array.Int8Builder:
+		b.Append(int8(units().Int64()))
+	case *array.Int16Builder:
+		b.Append(int16(units().Int64()))
+	case *array.Int32Builder:
+		b.Append(int32(units().Int64()))
+	case *array.Int64Builder:
+		b.Append(units().Int64())
+	case *array.Uint8Builder:
+		b.Append(uint8(units().Uint64()))
+	case *array.Uint16Builder:
+		b.Append(uint16(units().Uint64()))
+	case *array.Uint32Builder:
+		b.Append(uint32(units().Uint64()))
+	case *array.Uint64Builder:
+		b.Append(units().Uint64())
+	case *array.Float32Builder:
+		b.Append(float32(toFloat(v)))
+	case *array.Float64Builder:
+		b.Append(toFloat(v))
+	case *array.Decimal128Builder:
+		b.Append(decimal128.FromBigInt(units()))
+	case *array.Date32Builder:
+		b.Append(arrow.Date32(units().Int64()))
+	case *array.TimestampBuilder:
+		b.Append(arrow.Timestamp(units().Int64()))
+	case *array.StringBuilder:
+		b.Append(string(v.(text)))
+	case *array.LargeStringBuilder:
+		b.Append(string(v.(text)))
+	default:
+		panic(fmt.Sprintf("oracle: cannot build type %s", b.Type()))
+	}
+}
+
+// FromRecord copies a record into rows.
+func FromRecord(rec arrow.Record) *Table {
+	t := &Table{Fields: rec.Schema().Fields(), Rows: make([]Row, rec.NumRows())}
+	for i := range t.Rows {
+		t.Rows[i] = make(Row, len(t.Fields))
+		for c, a := range rec.Columns() {
+			if a.DataType().ID() != arrow.NULL && a.IsValid(i) {
+				t.Rows[i][c] = valueAt(a, i)
+			}
+		}
+	}
+	return t
+}
+
+func valueAt(a arrow.Array, i int) Value {
+	switch a := a.(type) {
+	case *array.Boolean:
+		return Bool(a.Value(i))
+	case *array.Int8:
+		return Int(int64(a.Value(i)))
+	case *array.Int16:
+		return Int(int64(a.Value(i)))
+	case *array.Int32:
+		return Int(int64(a.Value(i)))
+	case *array.Int64:
+		return Int(a.Value(i))
+	case *array.Uint8:
+		return Int(int64(a.Value(i)))
+	case *array.Uint16:
+		return Int(int64(a.Value(i)))
+	case *array.Uint32:
+		return Int(int64(a.Value(i)))
+	case *array.Uint64:
+		return exact{new(big.Rat).SetUint64(a.Value(i))}
+	case *array.Float32:
+		return float(a.Value(i))
+	case *array.Float64:
+		return float(a.Value(i))
+	case *array.Decimal128:
+		return fromUnits(a.Value(i).BigInt(), a.DataType())
+	case *array.Date32:
+		return Int(int64(a.Value(i)) * secondsPerDay)
+	case *array.Timestamp:
+		return fromUnits(big.NewInt(int64(a.Value(i))), a.DataType())
+	case interface{ Value(int) string }:
+		return text(strings.Clone(a.Value(i)))
+	}
+	panic(fmt.Sprintf("oracle: cannot read type %s", a.DataType()))
+}
