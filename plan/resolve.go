@@ -86,7 +86,11 @@ func (q *Query) rename(n Node) (Node, renaming) {
 		return NewCompute(inputs[0], computed), fresh
 	case *Join:
 		keys := mapped(n.Keys, func(k Key) Key { return Key{old.apply(k.Left), old.apply(k.Right), k.NullsMatch} })
-		return NewJoin(n.Kind, inputs[0], inputs[1], keys, mapped(n.Conds, old.apply)), old
+		joined := NewJoin(n.Kind, inputs[0], inputs[1], keys, mapped(n.Conds, old.apply))
+		if n.Kind == Semi || n.Kind == Anti {
+			return joined, each[0]
+		}
+		return joined, old
 	case *Aggregate:
 		var keys []Named
 		for _, k := range n.Keys {
