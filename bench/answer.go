@@ -1,0 +1,67 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+var errWrongAnswer = errors.New("wrong answer")
+
+// An answer is the rows of a result, or for a large one the row of its checksum.
+type answer struct{ rows []row }
+
+// check compares got with want, the answer to q without its LIMIT.
+//
+// The rows of got must be among those of want, as a bag, and have the same sort
+// keys in the same places. So ties may come in any order, and a LIMIT may keep
+// any of the rows that tie for its last place.
+func check(q *query, got, want *answer) error {
+	if q.large {
+		if !slices.EqualFunc(got.rows, want.rows, row.matches) {
+			return fmt.Errorf("%w: rows, columns and checksum are %v, want %v", errWrongAnswer, got.rows, want.rows)
+		}
+		return nil
+	}
+	n := len(want.rows)
+	if q.limit > 0 {
+		n = min(n, q.limit)
+	}
+	if len(got.rows) != n {
+		return fmt.Errorf("%w: %d rows, want %d", errWrongAnswer, len(got.rows), n)
+	}
+	unused := map[string][]row{}
+	for _, r := range want.rows {
+		key := r.exactPart()
+		unused[key] = append(unused[key], r)
+	}
+	for i, r := range got.rows {
+		key := r.exactPart()
+		alike := unused[key]
+		j := slices.IndexFunc(alike, r.matches)
+		if j < 0 {
+			return fmt.Errorf("%w: row %d, %v, is not expected, or not so often; the oracle has %v there", errWrongAnswer, i, r, want.rows[i])
+		}
+		alike[j] = alike[0]
+		unused[key] = alike[1:]
+		for _, column := range q.orderBy {
+			if !r[column].matches(want.rows[i][column]) {
+				return fmt.Errorf("%w: row %d, %v, is out of order; the oracle has %v there", errWrongAnswer, i, r, want.rows[i])
+			}
+		}
+	}
+	return nil
+}
+
+func (r row) matches(s row) bool { return slices.EqualFunc(r, s, cell.matches) }
+
+// exactPart is equal for rows that match.
+func (r row) exactPart() string {
+	var key strings.Builder
+	for _, c := range r {
+		key.WriteString(c.text)
+		key.WriteString("|")
+	}
+	return key.String()
+}

@@ -1,0 +1,199 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"runtime"
+	"time"
+)
+
+// A timing is a peer's best time, or the limit that it passed.
+type timing struct {
+	best      time.Duration
+	overLimit bool
+}
+
+// A measurement is one row of the report. If err is set, no time counts.
+type measurement struct {
+	query *query
+	times map[string]timing // by peer
+	cold  time.Duration
+	rows  string // the size of a large result, if it was checked
+	err   error
+}
+
+var errOverLimit = errors.New("over the time limit")
+
+// A runner measures cases, and keeps the last one's data loaded.
+type runner struct {
+	cfg      *config
+	caches   *coldCaches // nil if cold times are not wanted
+	data     *dataset
+	sessions map[string]session
+}
+
+func newRunner(ctx context.Context, cfg *config) (r *runner, err error) {
+	r = &runner{cfg: cfg, sessions: map[string]session{}}
+	if cfg.cold > 0 {
+		r.caches, err = newColdCaches(ctx)
+	}
+	return r, err
+}
+
+func (r *runner) close() {
+	r.unload()
+	if r.caches != nil {
+		r.caches.close()
+	}
+}
+
+func (r *runner) unload() {
+	for _, s := range r.sessions {
+		s.close()
+	}
+	clear(r.sessions)
+}
+
+// session returns a peer with the data of q loaded.
+func (r *runner) session(ctx context.Context, name string, q *query) (session, error) {
+	if r.data != q.data {
+		r.unload()
+		r.data = q.data
+	}
+	if s := r.sessions[name]; s != nil {
+		return s, nil
+	}
+	files, err := q.data.files(ctx, r.cfg)
+	if err != nil {
+		return nil, err
+	}
+	s, err := peers[name].open(ctx, r.cfg, files)
+	if err == nil {
+		r.sessions[name] = s
+	}
+	return s, err
+}
+
+func (r *runner) measureSection(ctx context.Context, s section) []measurement {
+	var rows []measurement
+	tooSlow := map[string]bool{}
+	for _, q := range s.queries {
+		if ctx.Err() != nil {
+			break
+		}
+		if !s.growing {
+			clear(tooSlow)
+		}
+		r.cfg.log.Printf("running %s", q.name)
+		m := measurement{query: q, times: map[string]timing{}}
+		m.err = r.measure(ctx, &m, tooSlow)
+		rows = append(rows, m)
+	}
+	return rows
+}
+
+// measure runs the peers in turn. It skips those in tooSlow, and adds to them.
+func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string]bool) (err error) {
+	q := m.query
+	var want *answer
+	if r.cfg.check {
+		if want, err = r.expected(ctx, q); err != nil {
+			return fmt.Errorf("the oracle: %w", err)
+		}
+		if q.large {
+			m.rows = want.rows[0][0].text
+		}
+	}
+	// Round 0 warms up: it reads tables, takes statistics and compiles.
+	for round := range r.cfg.repeats + 1 {
+		for _, name := range r.cfg.peers {
+			if tooSlow[name] {
+				continue
+			}
+			elapsed, err := r.runOnce(ctx, name, q, want)
+			t, timed := m.times[name]
+			switch {
+			case errors.Is(err, errOverLimit):
+				tooSlow[name] = !timed
+			case err != nil:
+				return fmt.Errorf("%s: %w", peers[name].title, err)
+			case round > 0 && (!timed || elapsed < t.best):
+				m.times[name] = timing{best: elapsed}
+			}
+		}
+	}
+	for name, slow := range tooSlow {
+		if slow {
+			m.times[name] = timing{best: r.cfg.limit, overLimit: true}
+		}
+	}
+	for i := range r.cfg.cold {
+		cold, err := r.caches.compileTime(ctx, r.sessions[quiverName].(*quiverSession), q)
+		if err != nil {
+			return err
+		}
+		if i == 0 || cold < m.cold {
+			m.cold = cold
+		}
+	}
+	return nil
+}
+
+var finalLimit = regexp.MustCompile(`(?i)\sLIMIT\s+\d+[\s;]*$`)
+
+// expected returns the answer to q without its LIMIT. The oracle has no time
+// limit here. Where there is a closed form, its timed runs are checked against that.
+func (r *runner) expected(ctx context.Context, q *query) (*answer, error) {
+	if q.known != nil {
+		return q.known, nil
+	}
+	oracle, err := r.session(ctx, oracleName, q)
+	if err != nil {
+		return nil, err
+	}
+	unlimited := *q
+	if q.limit > 0 {
+		if !finalLimit.MatchString(q.sql) {
+			return nil, errors.New("the case has a limit, but its SQL does not end in one")
+		}
+		unlimited.sql = finalLimit.ReplaceAllString(q.sql, "")
+	}
+	out, err := oracle.run(ctx, &unlimited)
+	if err != nil {
+		return nil, err
+	}
+	return out.read(ctx)
+}
+
+// runOnce times one run, and checks it unless want is nil.
+func (r *runner) runOnce(ctx context.Context, name string, q *query, want *answer) (time.Duration, error) {
+	s, err := r.session(ctx, name, q)
+	if err != nil {
+		return 0, err
+	}
+	// No peer should share the cores with another's garbage or spinning threads.
+	if r.cfg.pause > 0 {
+		runtime.GC()
+		time.Sleep(r.cfg.pause)
+	}
+	limited := ctx
+	if name != quiverName {
+		var cancel context.CancelFunc
+		limited, cancel = context.WithTimeoutCause(ctx, r.cfg.limit, errOverLimit)
+		defer cancel()
+	}
+	out, err := s.run(limited, q)
+	if err != nil && limited.Err() != nil {
+		return 0, context.Cause(limited)
+	}
+	if err != nil || want == nil {
+		return out.elapsed, err
+	}
+	got, err := out.read(ctx)
+	if err != nil {
+		return 0, err
+	}
+	return out.elapsed, check(q, got, want)
+}

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"context"
+	"time"
+)
+
+// A peer is an engine that is timed.
+type peer struct {
+	title   string
+	version func(ctx context.Context) string
+	// open puts a dataset in the engine's best form in memory.
+	open func(ctx context.Context, cfg *config, files parquetFiles) (session, error)
+}
+
+// peers holds every peer by name. Each peer_*.go file adds its own.
+var peers = map[string]peer{}
+
+// A session is a peer with one dataset loaded.
+type session interface {
+	// run runs q once, and stops with an error if ctx ends.
+	run(ctx context.Context, q *query) (outcome, error)
+	close()
+}
+
+// An outcome is a finished run. Its result is read apart from it, so that
+// reading counts towards neither the time nor the time limit.
+type outcome struct {
+	elapsed time.Duration
+	// read may be called until the session runs again.
+	read func(ctx context.Context) (*answer, error)
+}

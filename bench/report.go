@@ -1,0 +1,139 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+)
+
+// preamble says where and how the figures were taken.
+func (r *runner) preamble(ctx context.Context) string {
+	cfg := r.cfg
+	var versions []string
+	for _, name := range cfg.peers {
+		versions = append(versions, peers[name].title+" "+peers[name].version(ctx))
+	}
+	text := fmt.Sprintf("# Benchmark\n\n- Hardware: %s\n- Versions: %s\n- Threads: %d. Times are warm, the best of %d.\n",
+		hardware(), strings.Join(append(versions, toolchain()), ", "), cfg.threads, cfg.repeats)
+	if len(r.rivals()) > 0 {
+		text += "- A ratio is the peer's time over Quiver's: below 1, Quiver loses.\n"
+	}
+	if cfg.chunk > 0 {
+		text += fmt.Sprintf("- Quiver's inputs are in chunks of %d rows.\n", cfg.chunk)
+	}
+	if r.caches != nil {
+		text += fmt.Sprintf("- Building the runtime library, once for a machine, took %s (with a trivial kernel).\n", formatTime(r.caches.runtimeBuild))
+	}
+	if !cfg.check {
+		text += "- **The answers were not checked.**\n"
+	}
+	return text
+}
+
+// rivals returns the peers whose times are set against Quiver's.
+func (r *runner) rivals() []string {
+	if r.cfg.peers[0] != quiverName {
+		return nil
+	}
+	return r.cfg.peers[1:]
+}
+
+// A reportColumn gives a cell for each case that passed, and perhaps one for all.
+type reportColumn struct {
+	title string
+	cell  func(m measurement) string
+	mean  string
+}
+
+func (r *runner) columns(passed []measurement) []reportColumn {
+	var columns []reportColumn
+	if slices.ContainsFunc(passed, func(m measurement) bool { return m.rows != "" }) {
+		columns = append(columns, reportColumn{title: "rows", cell: func(m measurement) string { return m.rows }})
+	}
+	for _, name := range r.cfg.peers {
+		columns = append(columns, reportColumn{
+			title: peers[name].title,
+			cell:  func(m measurement) string { return bound(m.times[name].overLimit) + formatTime(m.times[name].best) },
+		})
+		if slices.Contains(r.rivals(), name) {
+			columns = append(columns, reportColumn{
+				title: "ratio",
+				cell:  func(m measurement) string { return meanRatio(name, []measurement{m}) },
+				mean:  meanRatio(name, passed),
+			})
+		}
+	}
+	if r.caches != nil {
+		columns = append(columns, reportColumn{title: "cold compile", cell: func(m measurement) string { return formatTime(m.cold) }})
+	}
+	return columns
+}
+
+func (r *runner) table(s section, rows []measurement) string {
+	passed := slices.DeleteFunc(slices.Clone(rows), func(m measurement) bool { return m.err != nil })
+	columns := r.columns(passed)
+	text := fmt.Sprintf("\n## %s\n\n%s\n\n", s.title, s.about)
+	line := func(first string, cell func(c reportColumn) string) {
+		text += "| " + first
+		for _, c := range columns {
+			text += " | " + cell(c)
+		}
+		text += " |\n"
+	}
+	line("case", func(c reportColumn) string { return c.title })
+	line("---", func(reportColumn) string { return "---:" })
+	for _, m := range rows {
+		line(m.query.name, func(c reportColumn) string {
+			if m.err != nil {
+				return "FAILED"
+			}
+			return c.cell(m)
+		})
+	}
+	// A mean over only the cases that passed would flatter.
+	if len(r.rivals()) > 0 && len(passed) == len(rows) {
+		line("geometric mean", func(c reportColumn) string { return c.mean })
+	}
+	if s.summary != nil && r.cfg.peers[0] == quiverName {
+		text += "\n" + s.summary(passed) + "\n"
+	}
+	return text
+}
+
+// meanRatio is the geometric mean of a peer's times over Quiver's. It is a lower
+// bound if one of those times is.
+func meanRatio(name string, rows []measurement) string {
+	logs, overLimit := 0.0, false
+	for _, m := range rows {
+		logs += math.Log(m.times[name].best.Seconds() / m.times[quiverName].best.Seconds())
+		overLimit = overLimit || m.times[name].overLimit
+	}
+	return bound(overLimit) + threeDigits(math.Exp(logs/float64(len(rows)))) + "x"
+}
+
+func bound(lower bool) string {
+	if lower {
+		return "> "
+	}
+	return ""
+}
+
+func formatTime(d time.Duration) string {
+	if d >= time.Second {
+		return threeDigits(d.Seconds()) + " s"
+	}
+	return threeDigits(d.Seconds()*1000) + " ms"
+}
+
+func threeDigits(x float64) string {
+	switch {
+	case x >= 100:
+		return fmt.Sprintf("%.0f", x)
+	case x >= 10:
+		return fmt.Sprintf("%.1f", x)
+	}
+	return fmt.Sprintf("%.2f", x)
+}

@@ -1,0 +1,55 @@
+package main
+
+import (
+	"context"
+	"math"
+
+	"github.com/quiver-frame/quiver/frame"
+)
+
+// A suite describes its cases at a scale, where 1 is the full size. It makes no
+// data: that waits until a case runs.
+type suite func(ctx context.Context, cfg *config, scale float64) ([]section, error)
+
+// suites holds every suite by name. Each suite_*.go file adds its own.
+var suites = map[string]suite{}
+
+// A section is one table of the report.
+type section struct {
+	title, about string
+	queries      []*query
+	// growing says that each case is harder than the last, so that a peer which
+	// passes the time limit is not run again.
+	growing bool
+	// summary, if set, draws a conclusion from the cases that passed.
+	summary func(rows []measurement) string
+}
+
+// tables gives Quiver's frame for a table of a dataset.
+type tables = func(name string) *frame.Frame
+
+// A query is one case, as each kind of peer reads it.
+type query struct {
+	name  string
+	data  *dataset // neighbours with the same pointer share one load
+	sql   string
+	chain func(table tables) *frame.Frame
+
+	// orderBy has the positions of the columns that the result is sorted by.
+	// Without any, it is a bag.
+	orderBy []int
+	// limit repeats the number in the LIMIT that ends sql, if there is one.
+	limit int
+	// large results stay in the peer's memory and are compared by a checksum.
+	// They must have only integer columns.
+	large bool
+	// known is the answer in closed form, for when the oracle runs out of time.
+	known *answer
+	// size is the input's size, for a section's summary.
+	size int
+}
+
+// scaled returns n times scale, but no less than least.
+func scaled(n int, scale float64, least int) int {
+	return max(least, int(math.Round(float64(n)*scale)))
+}
