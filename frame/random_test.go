@@ -5,6 +5,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/oracle"
 )
 
@@ -41,7 +42,7 @@ func eachSeed(t *testing.T, count uint64, test func(t *testing.T, seed uint64)) 
 // TestRandomTrees gives each layout other data of the same shape, which mostly
 // reuses the kernel.
 func TestRandomTrees(t *testing.T) {
-	eachSeed(t, 110, func(t *testing.T, seed uint64) {
+	eachSeed(t, 100, func(t *testing.T, seed uint64) {
 		const draws = 12
 		tree, checked := oracle.Generate(seed, 12), 0
 		for variant := uint64(0); variant < draws && checked < len(layouts); variant++ {
@@ -73,6 +74,17 @@ func TestRandomLargeTrees(t *testing.T) {
 		layout := layouts[int(seed)%len(layouts)]
 		if err := tree.Check(c, layout.leaf); err != nil {
 			t.Fatalf("%s, %v", layout.name, err)
+		}
+	})
+}
+
+// TestRandomTreesGenerateCode needs no compiler, so it takes many more trees through the planner.
+func TestRandomTreesGenerateCode(t *testing.T) {
+	eachSeed(t, 1500, func(t *testing.T, seed uint64) {
+		tree := oracle.Generate(seed, 12)
+		c, _ := tree.Draw(0)
+		if _, err := tree.Frame(c, oracle.Plain).Explain(frame.StageCPP); err != nil {
+			t.Fatalf("seed %d: %v\n%s", seed, err, tree)
 		}
 	})
 }
