@@ -52,7 +52,9 @@ func NewJoin(kind JoinKind, left, right Node, keys []Key, conds []scalar.Expr) *
 	}
 	both := slices.Concat(l, r)
 	for _, cond := range both.bindAll(conds) {
-		if op, a, b, ok := Opposed(cond, l, r); ok && op == scalar.Eq {
+		// A key is evaluated on every row, so one that can fail must have nothing to guard it.
+		alone := len(keys)+len(conds) == 1 && left.MaxRows() != nil
+		if op, a, b, ok := Opposed(cond, l, r); ok && op == scalar.Eq && (alone || !scalar.CanFail(cond)) {
 			n.Keys = append(n.Keys, Key{Left: a, Right: b})
 		} else {
 			n.Conds = append(n.Conds, cond)
@@ -74,11 +76,11 @@ func NewJoin(kind JoinKind, left, right Node, keys []Key, conds []scalar.Expr) *
 	return n
 }
 
-// Opposed splits a comparison that cannot fail into a value of the left schema
-// and one of the right, such that `left op right`.
+// Opposed splits a comparison into a value of the left schema and one of the
+// right, such that `left op right`.
 func Opposed(cond scalar.Expr, l, r Schema) (op *scalar.Func, left, right scalar.Expr, ok bool) {
 	c, isCall := cond.(*scalar.Call)
-	if !isCall || c.Func != scalar.Eq && scalar.Mirror(c.Func) == c.Func || scalar.CanFail(c) {
+	if !isCall || c.Func != scalar.Eq && scalar.Mirror(c.Func) == c.Func {
 		return nil, nil, nil, false
 	}
 	a, b := c.Args[0], c.Args[1]

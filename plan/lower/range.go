@@ -35,7 +35,7 @@ func inequalities(n *plan.Join) []inequality {
 	var found []inequality
 	for _, cond := range n.Conds {
 		for i, form := range []scalar.Expr{cond, withoutDifference(cond, l)} {
-			if op, left, right, ok := plan.Opposed(form, l, r); ok && op != scalar.Eq {
+			if op, left, right, ok := plan.Opposed(form, l, r); ok && op != scalar.Eq && !scalar.CanFail(form) {
 				q := inequality{right: right, Bound: alir.Bound{Op: scalar.Mirror(op), Value: left}}
 				if i == 0 {
 					q.exactly = cond
