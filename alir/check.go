@@ -12,9 +12,11 @@ import (
 
 // Error is a fault in a program.
 type Error struct {
-	Line, Column int    // where the parser found it; 0 from the checker
+	Line, Column int    // its place in the text; 0 if the program was not parsed
 	Stmt         string // the statement at fault, from the checker
 	Err          error
+
+	at Stmt // lets Parse find the line of Stmt
 }
 
 func (e *Error) Error() string {
@@ -132,7 +134,7 @@ func (s *Scope) check(stmts []Stmt, target *Relation) error {
 			return located
 		}
 		if err != nil {
-			return &Error{Stmt: printer{}.head(stmt)[0], Err: err}
+			return &Error{Stmt: printer{}.head(stmt)[0], Err: err, at: stmt}
 		}
 	}
 	return nil

@@ -25,12 +25,16 @@ func Parse(text string, catalog Catalog) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{lines: lines, layers: slices.Concat(catalog.Layers, storage.Builtin())}
+	p := &parser{lines: lines, layers: slices.Concat(catalog.Layers, storage.Builtin()), starts: map[Stmt]line{}}
 	program := p.program(catalog.Inputs)
 	if p.err != nil {
 		return nil, p.err
 	}
 	if err := program.Check(); err != nil {
+		if fault := (*Error)(nil); errors.As(err, &fault) && fault.at != nil {
+			l := p.starts[fault.at]
+			fault.Line, fault.Column = l.number, l.tokens[0].column
+		}
 		return nil, err
 	}
 	return program, nil
@@ -43,6 +47,7 @@ type parser struct {
 	at     int // the next token of lines[0]
 	last   line
 	layers []storage.Layer
+	starts map[Stmt]line // the first line of each statement
 	depth  int
 	err    error
 }
@@ -147,7 +152,9 @@ func (p *parser) names() []string {
 func (p *parser) program(known []*Relation) *Program {
 	program := &Program{}
 	for p.accept("input") {
-		program.Inputs = append(program.Inputs, p.input(known))
+		start, r := p.peek(0), p.input(known)
+		p.failAt(start, NewScope(program.Inputs).checkNew(r))
+		program.Inputs = append(program.Inputs, r)
 		p.endLine()
 	}
 	out := &draft{Relation: &Relation{}}
@@ -183,6 +190,7 @@ func (p *parser) mentions(name string) bool {
 // block reads the statements that have the given indentation.
 func (p *parser) block(s *Scope, target *draft, indent int) (stmts []Stmt) {
 	for indent >= 0 && p.indent() == indent && !p.peek(0).is("in") {
+		start, count := p.lines[0], len(stmts)
 		switch first := p.peek(0); {
 		case first.is("for") || first.is("if"):
 			stmts = append(stmts, p.loop(s, target))
@@ -201,6 +209,9 @@ func (p *parser) block(s *Scope, target *draft, indent int) (stmts []Stmt) {
 			stmts, s = append(stmts, &Bind{name, value}), s.WithVar(name, value.Info())
 		default:
 			p.expected("a statement")
+		}
+		if len(stmts) > count {
+			p.starts[stmts[count]] = start
 		}
 	}
 	return stmts
@@ -268,9 +279,12 @@ func (p *parser) let(s *Scope, target *draft) Stmt {
 	described := p.storage(d.Relation)
 	p.expect(":=")
 	p.endLine()
+	head := p.last
 	l := &Let{Relation: d.Relation, Def: p.body(s, d, indent)}
 	if p.err == nil {
-		p.failAt(p.peek(0), d.finish(described))
+		if err := d.finish(described); err != nil {
+			p.err = &Error{Line: head.number, Column: start.column, Err: err}
+		}
 	}
 	if p.indent() != indent {
 		p.expected("\"in\", under its let")

@@ -97,6 +97,9 @@ func (p *domainParser) primary() Domain {
 		return Rows(name)
 	}
 	attrs := p.names()
+	if len(attrs) == 0 {
+		p.failAt(start, fmt.Errorf("%s.() names no level", name))
+	}
 	if p.err != nil || len(attrs) != 1 || position.Relation.LevelOf(attrs[0]) >= 0 {
 		return &Keys{name, attrs}
 	}

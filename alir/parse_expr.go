@@ -69,7 +69,7 @@ func (p *parser) operand(s *Scope) scalar.Expr {
 		return scalar.NewText(scalar.String, p.next().text)
 	case p.accept("true"), p.accept("false"):
 		return scalar.NewBool(t.text == "true")
-	case p.accept("null"):
+	case p.accept("null"), p.accept("empty"):
 		return placeholder
 	case p.accept("("):
 		e := p.expr(s)
@@ -87,6 +87,7 @@ func (p *parser) operand(s *Scope) scalar.Expr {
 			return scalar.Origin{Expr: e.String()}.Fit(e)
 		}
 		return checked(scalar.Origin{Expr: e.String()}.Cast(e, to))
+	case t.is("if") && p.peek(1).is("("): // the function, not the statement
 	case t.kind != word || IsKeyword(t.text):
 		p.expected("a value")
 		return placeholder

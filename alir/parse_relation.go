@@ -70,7 +70,7 @@ func (p *parser) scalarType() scalar.Type {
 		p.expect(",")
 		scale := p.count()
 		if precision > scalar.MaxPrecision || scale > precision {
-			p.failAt(start, fmt.Errorf("a decimal has at most %d digits, and no more than those after the point", scalar.MaxPrecision))
+			p.failAt(start, fmt.Errorf("a decimal has at most %d digits, including those after the point", scalar.MaxPrecision))
 			return t
 		}
 		t = scalar.DecimalOf(int(precision), int(scale))

@@ -119,11 +119,11 @@ func (p printer) domain(d Domain, f *For) string {
 		}
 		return operand(d.X) + "(" + list(index) + ")"
 	case *Binary:
-		left := operand(d.Left)
+		right := " " + d.Op.String() + " " + operand(d.Right)
 		if b, ok := d.Left.(*Binary); ok && b.Op == d.Op {
-			left = p.domain(b, f)
+			return p.domain(b, f) + right
 		}
-		return left + " " + d.Op.String() + " " + operand(d.Right)
+		return operand(d.Left) + right
 	}
 	return ""
 }
