@@ -139,7 +139,7 @@ func (f *Facts) cost(n *Join) float64 {
 	}
 
 	build, each := float64(sortBuildCost), hashCost+miss(stored)
-	if layer := f.Layer(right, n.RightKeys()); layer.Can.Has(storage.Ranged) {
+	if layer := f.Layer(right, mapped(n.RightKeys(), scalar.PackedIfShort)); layer.Can.Has(storage.Ranged) {
 		if each = directCost; !inOrder {
 			each += miss(stored)
 		}
@@ -165,9 +165,6 @@ func (f *Facts) Layer(n Node, keys []scalar.Expr) storage.Layer {
 		return storage.Hash()
 	}
 	key := keys[0].Info().WithNullable(false)
-	if key.Kind.IsText() && key.Min != nil {
-		key.Type = scalar.Of(scalar.Int64) // it will be packed
-	}
 	if !alir.HasRange(key) {
 		return storage.Hash()
 	}

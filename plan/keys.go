@@ -18,6 +18,9 @@ type uniqueQuestion struct {
 func (f *Facts) Unique(n Node, exprs []scalar.Expr) bool {
 	var columns []string
 	for _, e := range exprs {
+		if c, ok := e.(*scalar.Call); ok && c.Func == scalar.Pack && scalar.IsShortText(c.Args[0]) {
+			e = c.Args[0]
+		}
 		if ref, ok := e.(*scalar.Ref); ok && n.Schema().Index(ref.Name) >= 0 {
 			columns = append(columns, ref.Name)
 		}

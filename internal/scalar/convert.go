@@ -34,7 +34,7 @@ func (o Origin) toUnit(e Expr, t Type) Expr {
 	switch from := e.Info().Type; {
 	case from.Kind == Null:
 		return NewNull(t)
-	case SameUnit(from, t):
+	case SameUnit(from, t) && (!t.Kind.IsTemporal() || e.Info().within(t.limits())):
 		return e
 	}
 	return o.convert(e, t)
@@ -134,6 +134,17 @@ func units() Func {
 			return multiplied(r.Convert(args[0], c.Args[0].Info().Rep()), n, r)
 		},
 	}
+}
+
+// IsShortText reports whether Pack tells all values of e apart.
+func IsShortText(e Expr) bool { return e.Info().Kind.IsText() && e.Info().Min != nil }
+
+// PackedIfShort returns the form in which a key is best stored.
+func PackedIfShort(e Expr) Expr {
+	if IsShortText(e) {
+		return Must(Pack, e)
+	}
+	return e
 }
 
 func pack() Func {

@@ -82,9 +82,7 @@ func numbered(keys []scalar.Expr) (scalar.Expr, bool) {
 	var code scalar.Expr
 	combinations := big.NewInt(1)
 	for _, digit := range keys {
-		if isShortText(digit) {
-			digit = packed(digit)
-		}
+		digit = scalar.PackedIfShort(digit)
 		info := digit.Info()
 		width, ok := info.Width()
 		if !ok || !info.Kind.IsCounted() || info.Min.BitLen() > 100 || info.Max.BitLen() > 100 {

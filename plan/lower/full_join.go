@@ -27,7 +27,7 @@ func (l *lowerer) fullJoin(n *plan.Join, d demand, next consumer) []alir.Stmt {
 			if !k.NullsMatch && k.Left.Info().Nullable && k.Right.Info().Nullable {
 				unmatched[side] = append(unmatched[side], scalar.NotNull(keys[side][i]))
 			}
-			if isShortText(k.Left) && isShortText(k.Right) {
+			if scalar.IsShortText(k.Left) && scalar.IsShortText(k.Right) {
 				keys[side][i] = packed(keys[side][i])
 			}
 		}

@@ -75,13 +75,13 @@ func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 	t := lookup{conds: n.Conds}
 	var levels []keyLevel
 	if len(n.Keys) > 0 {
-		equal := keyLevel{layer: l.facts.Layer(right, n.RightKeys())}
+		equal := keyLevel{layer: storage.Hash()}
 		for _, k := range n.Keys {
-			if isShortText(k.Right) {
+			if scalar.IsShortText(k.Right) {
 				k.Left, k.Right = packed(k.Left), packed(k.Right)
 			}
-			if k.NullsMatch && k.Right.Info().Nullable {
-				equal.layer = storage.Hash()
+			if len(n.Keys) == 1 && (!k.NullsMatch || !k.Right.Info().Nullable) {
+				equal.layer = l.facts.Layer(right, []scalar.Expr{k.Right})
 			}
 			t.probe, equal.parts = append(t.probe, k.Left), append(equal.parts, keyPart{k.Right, k.NullsMatch})
 		}

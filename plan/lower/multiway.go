@@ -86,7 +86,7 @@ func storedAs(n plan.Node, wanted []keyLevel) (*plan.Scan, []column.Level) {
 func packClasses(classes []plan.Class) []plan.Class {
 	classes = slices.Clone(classes)
 	for i, c := range classes {
-		if slices.ContainsFunc(c, func(e scalar.Expr) bool { return e != nil && !isShortText(e) }) {
+		if slices.ContainsFunc(c, func(e scalar.Expr) bool { return e != nil && !scalar.IsShortText(e) }) {
 			continue
 		}
 		classes[i] = slices.Clone(c)

@@ -182,8 +182,6 @@ func (l *lowerer) rows(s stored, need names, conds []scalar.Expr, padded bool, b
 	return loop(vars, domain, body)
 }
 
-func isShortText(e scalar.Expr) bool { return e.Info().Kind.IsText() && e.Info().Min != nil }
-
 func packed(e scalar.Expr) scalar.Expr {
 	if e.Info().Kind == scalar.Null {
 		return e

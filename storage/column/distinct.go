@@ -90,10 +90,10 @@ func (c *Column) hashes() iter.Seq[uint64] {
 func (c *Column) findUnique() bool {
 	s, err := c.Stats()
 	if err != nil || s.Sorted {
-		return s.Strict
+		return err == nil && s.Strict
 	}
 	values := c.Rows - c.nulls
-	if c.Distinct() < values-values/4 {
+	if values > 1024 && c.Distinct() < values-values/4 {
 		return false // spares the table below for all but likely keys
 	}
 	table := make([]uint64, 1<<bits.Len64(uint64(values+values/2)))
@@ -119,7 +119,7 @@ func (c *Column) findUnique() bool {
 
 // estimateDistinct is HyperLogLog, with linear counting for small numbers.
 func (c *Column) estimateDistinct() int64 {
-	if s, _ := c.Stats(); s.Strict {
+	if s, err := c.Stats(); err == nil && s.Strict {
 		return c.Rows
 	}
 	const precision = 12

@@ -137,8 +137,12 @@ func (c *Column) measureDecimals(s *Stats) {
 		s.Sorted, s.Strict = !narrow.descends, !narrow.repeated
 		return
 	}
-	s.Info.Min = wideInt(decimal128.Min(wide[0], decimal128.FromI64(narrow.lo)))
-	s.Info.Max = wideInt(decimal128.Max(wide[1], decimal128.FromI64(narrow.hi)))
+	if narrow.seen {
+		wide[0], wide[1] = decimal128.Min(wide[0], decimal128.FromI64(narrow.lo)), decimal128.Max(wide[1], decimal128.FromI64(narrow.hi))
+	}
+	s.Info.Min, s.Info.Max = wideInt(wide[0]), wideInt(wide[1])
+	descent, repeat := Order([]*Column{c})
+	s.Sorted, s.Strict = descent < 0, repeat < 0
 }
 
 func wideInt(v decimal128.Num) *big.Int {
