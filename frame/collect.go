@@ -90,11 +90,8 @@ func (f *Frame) compile(ctx context.Context, s settings) (*compilation, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &compilation{settings: s}
-	for _, field := range root.Schema() {
-		c.names = append(c.names, field.Name)
-	}
 	query := plan.Resolve(root)
+	c := &compilation{settings: s, names: query.Labels}
 
 	loading := time.Now()
 	tables, err := loadScans(ctx, query.Scans(), s.threads)

@@ -23,6 +23,8 @@ type source struct {
 
 func (s *source) Name() string { return s.name }
 
+func (s *source) ColumnName(position int) string { return s.names[position] }
+
 func memorySource(op, name string, table *column.Table) *source {
 	load := func(_ context.Context, positions []int, _ int) (*column.Table, error) {
 		return table.Select(positions), nil

@@ -110,9 +110,10 @@ func (s *shape) MaxRows() *big.Int { return s.maxRows }
 
 func over(input Node, schema Schema) shape { return shape{schema, []Node{input}, input.MaxRows()} }
 
-// Source is where a scan's rows come from. To a plan it is only a name.
+// Source is where a scan's rows come from. To a plan it is only names.
 type Source interface {
 	Name() string
+	ColumnName(position int) string
 }
 
 // Scan reads some columns of a source.

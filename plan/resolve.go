@@ -12,6 +12,7 @@ import (
 type Query struct {
 	Root   Node
 	Output []string // the columns of Root that the user gets, in order
+	Labels []string // what the user calls them
 	names  *Names
 }
 
@@ -24,7 +25,7 @@ func Resolve(root Node) *Query {
 	q := &Query{names: &Names{}}
 	n, columns := q.rename(root)
 	q.Output = mapped(root.Schema(), func(f Field) string { return columns[f.Name] })
-	q.Root = n
+	q.Root, q.Labels = n, mapped(root.Schema(), func(f Field) string { return f.Name })
 	q.Root = pruneColumns(q)
 	return q
 }

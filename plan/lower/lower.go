@@ -43,7 +43,7 @@ func Query(q *plan.Query) (*alir.Program, map[string]*column.Table) {
 	for _, name := range q.Output {
 		fields = append(fields, schema[schema.Index(name)])
 	}
-	output, body := l.list(q.Root, fields)
+	output, body := l.list(q.Root, fields, func(i int) string { return q.Labels[i] })
 	for _, let := range slices.Backward(l.lets) {
 		let.Body = body
 		body = []alir.Stmt{let}

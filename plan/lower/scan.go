@@ -25,9 +25,11 @@ func (l *lowerer) input(n *plan.Scan) stored {
 		return s
 	}
 	s := stored{&alir.Relation{Name: l.relationName(n, "")}, env{}}
-	for _, f := range n.Schema() {
-		s.relation.Attrs = append(s.relation.Attrs, alir.Attr(f))
-		s.columns[f.Name] = scalar.NewAttr(s.relation.Name, f.Name, f.Info)
+	var attrNames plan.Names
+	for i, f := range n.Schema() {
+		name := attrNames.Fresh(n.Source.ColumnName(n.Columns[i]))
+		s.relation.Attrs = append(s.relation.Attrs, alir.Attr{Name: name, Info: f.Info})
+		s.columns[f.Name] = scalar.NewAttr(s.relation.Name, name, f.Info)
 	}
 	l.program.Inputs = append(l.program.Inputs, s.relation)
 	l.tables[s.relation.Name], l.stored[n] = n.Table, s
@@ -39,7 +41,10 @@ func (l *lowerer) inPlace(n *plan.Scan, levels []column.Level) stored {
 	s := l.input(n)
 	var keys []*column.Column
 	for _, level := range levels {
-		attrs := n.Names(level.Columns)
+		var attrs []string
+		for _, c := range level.Columns {
+			attrs = append(attrs, s.relation.Attrs[slices.Index(n.Table.Columns, c)].Name)
+		}
 		s.relation.Levels = append(s.relation.Levels, alir.Level{Attrs: attrs, Layer: level.Layer})
 		keys = append(keys, level.Columns...)
 	}
@@ -84,7 +89,7 @@ func (l *lowerer) scan(n plan.Node, s stored, conds []scalar.Expr, screens []scr
 	l.inPlace(scan, []column.Level{outer})
 	key := r.Levels[0].Attrs[0]
 	vars := l.vars(key)
-	tests := predicates(env{key: scalar.NewRef(vars[0], r.Info(key))}.evalAll(onKey))
+	tests := predicates(env{scan.Names(outer.Columns)[0]: scalar.NewRef(vars[0], r.Info(key))}.evalAll(onKey))
 	rest := slices.DeleteFunc(slices.Clone(conds), func(c scalar.Expr) bool { return slices.Contains(onKey, c) })
 	return loop(vars, intersect(level(r, 0), tests...), rows(rest))
 }

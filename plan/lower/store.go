@@ -24,6 +24,10 @@ func (a *attrs) add(value scalar.Expr, info scalar.Info) string {
 			hint += "_key"
 		}
 	}
+	return a.addAs(hint, value, info)
+}
+
+func (a *attrs) addAs(hint string, value scalar.Expr, info scalar.Info) string {
 	name := a.names.Fresh(hint)
 	a.relation.Attrs, a.values = append(a.relation.Attrs, alir.Attr{Name: name, Info: info}), append(a.values, value)
 	return name
@@ -43,10 +47,10 @@ func (a *attrs) ref(name string) *scalar.Ref {
 
 // list returns a relation that holds some columns of n in n's order, and the
 // loops that fill it. A sort and a limit at the top of n become its storage.
-func (l *lowerer) list(n plan.Node, fields plan.Schema) (*alir.Relation, []alir.Stmt) {
+func (l *lowerer) list(n plan.Node, fields plan.Schema, label func(i int) string) (*alir.Relation, []alir.Stmt) {
 	a := &attrs{relation: &alir.Relation{}}
-	for _, f := range fields {
-		a.add(f.Ref(), f.Info)
+	for i, f := range fields {
+		a.addAs(label(i), f.Ref(), f.Info)
 	}
 	if limit, ok := n.(*plan.Limit); ok {
 		n, a.relation.Limit = limit.Inputs()[0], &limit.Count
@@ -65,7 +69,7 @@ func (l *lowerer) list(n plan.Node, fields plan.Schema) (*alir.Relation, []alir.
 // materialize stores the needed columns of n as plain rows.
 func (l *lowerer) materialize(n plan.Node, need names) stored {
 	fields := need.of(n)
-	r, def := l.list(n, fields)
+	r, def := l.list(n, fields, func(i int) string { return fields[i].Name })
 	r.Name = l.relationName(n, "Rows")
 	l.addLet(r, def)
 	s := stored{r, env{}}
