@@ -152,9 +152,14 @@ func (l *Loop) legalize(layers []*Input, finite bool, illegal error) error {
 	width, known := l.Key[0].Width()
 	switch {
 	case hasLower && hasUpper:
+		key := l.Key[0]
 		for _, b := range l.Bounds {
-			l.Key[0] = scalar.Either(l.Key[0], b.Value.Info().WithNullable(false))
+			key = scalar.Either(key, b.Value.Info().WithNullable(false))
 		}
+		if l.Key[0].Kind.IsInteger() && key.Kind == scalar.Decimal && key.Min.IsInt64() && key.Max.IsInt64() {
+			key.Type = scalar.Of(scalar.Int64) // a bound such as 0.5 is rounded to a decimal
+		}
+		l.Key[0] = key
 	case !finite || !known || width > widestUniverse:
 		v := l.For.Vars[0]
 		return fmt.Errorf("%w; intersect it with a range, such as {%s | 0 <= %s and %s < 100}", illegal, v, v, v)

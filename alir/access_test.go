@@ -69,6 +69,12 @@ func TestIterators(t *testing.T) {
 	}
 }
 
+func TestFractionalBoundsKeepAnIntegerKey(t *testing.T) {
+	program, err := parseLoop("{k | 0.5 < k and k < 3.5}")
+	require.NoError(t, err)
+	assert.Equal(t, "int64", program.Output.Attrs[0].Info.String())
+}
+
 func TestRefusals(t *testing.T) {
 	for domain, reason := range map[string]string{
 		"¬S.k":                        "needs an iterator to filter; intersect it with a range",

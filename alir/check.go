@@ -40,11 +40,13 @@ func (p *Program) Check() error {
 		}
 		s = s.WithRelation(r)
 	}
-	if err := errors.Join(checkRelation(p.Output), checkBuildable(p.Output)); err != nil {
+	if err := checkOutput(p.Output); err != nil {
 		return &Error{Stmt: "output" + printer{}.relation(p.Output, false), Err: err}
 	}
 	return s.check(p.Body, p.Output)
 }
+
+func checkOutput(r *Relation) error { return errors.Join(checkRelation(r), checkBuildable(r)) }
 
 func (s *Scope) checkNew(r *Relation) error {
 	if _, taken := s.positions[r.Name]; taken || !identifier.MatchString(r.Name) {

@@ -1,6 +1,7 @@
 package alir
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -158,7 +159,9 @@ func (p *parser) program(known []*Relation) *Program {
 		p.endLine()
 	}
 	out := &draft{Relation: &Relation{}}
+	var head line
 	if p.accept("output") {
+		head = p.lines[0]
 		p.expect("(")
 		out.declare(commaList(p, ")", p.name))
 		p.storage(out.Relation)
@@ -176,6 +179,11 @@ func (p *parser) program(known []*Relation) *Program {
 	}
 	if !out.written {
 		p.failAt(token{}, errors.New("the program emits no rows"))
+	}
+	if p.err == nil {
+		if err := checkOutput(out.Relation); err != nil {
+			p.err = &Error{Line: cmp.Or(head.number, p.last.number), Column: 1, Err: err}
+		}
 	}
 	program.Output = out.Relation
 	return program

@@ -15,6 +15,7 @@ type domainParser struct {
 	*parser
 	scope *Scope
 	loop  *For
+	parts int            // inputs and parentheses so far
 	later []func(*Scope) // each reads a predicate, in the scope within the loop
 }
 
@@ -78,7 +79,13 @@ func (p *parser) descend() (ascend func()) {
 	return func() { p.depth-- }
 }
 
+// mostParts bounds a domain, whose analysis takes cubic time.
+const mostParts = 256
+
 func (p *domainParser) primary() Domain {
+	if p.parts++; p.parts > mostParts {
+		p.failAt(p.peek(0), fmt.Errorf("a domain has at most %d parts; store some with a let", mostParts))
+	}
 	switch {
 	case p.accept("("):
 		d := p.sum()

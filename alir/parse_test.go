@@ -34,6 +34,7 @@ var faults = []struct{ text, message string }{
 	{"input C(x string) as dense(x)\n(1)", "line 3, column 7: a dense layer needs one integer key of a known range that is never NULL, which x is not"},
 	{"input C(x int64, y int64) as sorted(x) hash(y)\n(1)", "line 3, column 7: a hash layer cannot lie below another level"},
 	{"input C(x int64) as sorted(x) limit 1\n(1)", "line 3, column 7: a limit cannot be negative, nor go with levels"},
+	{"output(x) as order(y)\n(1)", "line 3, column 1: there is no attribute y to order by"},
 	{"for row ∈ A.x\n  (1)", `line 3, column 5: expected a name, but found "row"`},
 	{"for x ∈ C.x\n  (x)", "line 3, column 9: unknown relation C"},
 	{"for y ∈ A.y\n  (y)", "line 3, column 1: A.y is out of order: the next level of A is x"},
@@ -66,6 +67,7 @@ var faults = []struct{ text, message string }{
 	{"let T(n) :=\n  T[].n += \"a\"\nin\n(2)", "line 3, column 1: sum needs a number, but has string"},
 	{"let T(n) :=\n  T[].n += 1\n  T[].n max= 1\nin\n(2)", "line 3, column 1: n is updated both by += and by max="},
 	{"let T(n) :=\n  T[].n += 1\n  (1)\nin\n(2)", "line 3, column 1: a relation that is updated must be unique, and can have neither emitted rows nor a limit"},
+	{"for x ∈ A.x" + strings.Repeat("|{1}", 300), "line 3, column 1033: a domain has at most 256 parts; store some with a let"},
 	{strings.Repeat("(", 600), "line 3, column 502: nesting is deeper than 500"},
 }
 

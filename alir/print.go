@@ -135,9 +135,9 @@ func (p printer) relation(r *Relation, typed bool) string {
 		case !typed:
 			attrs = append(attrs, a.Name)
 		case a.Info.Nullable:
-			attrs = append(attrs, a.Name+" "+a.Info.Type.String()+"?")
+			attrs = append(attrs, a.Name+" "+a.Info.String()+"?")
 		default:
-			attrs = append(attrs, a.Name+" "+a.Info.Type.String())
+			attrs = append(attrs, a.Name+" "+a.Info.String())
 		}
 	}
 	for _, level := range r.Levels {
