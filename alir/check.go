@@ -46,8 +46,6 @@ func (p *Program) Check() error {
 	return s.check(p.Body, p.Output)
 }
 
-func checkOutput(r *Relation) error { return errors.Join(checkRelation(r), checkBuildable(r)) }
-
 func (s *Scope) checkNew(r *Relation) error {
 	if _, taken := s.positions[r.Name]; taken || !identifier.MatchString(r.Name) {
 		return fmt.Errorf("%q cannot name a new relation", r.Name)
@@ -98,6 +96,16 @@ func checkLevel(r *Relation, i int, level Level) error {
 		return fmt.Errorf("a %s layer needs one integer key of a known range that is never NULL, which %s is not", layer.Name, tuple(level.Attrs))
 	}
 	return nil
+}
+
+// checkOutput refuses a constant time that its type cannot hold.
+func checkOutput(r *Relation) error {
+	for _, a := range r.Attrs {
+		if a.Info.Kind.IsTemporal() && a.Info.Rep() != a.Info.Type.Rep() {
+			return fmt.Errorf("%s does not fit %s", a.Name, a.Info.Type)
+		}
+	}
+	return errors.Join(checkRelation(r), checkBuildable(r))
 }
 
 func checkBuildable(r *Relation) error {

@@ -77,15 +77,25 @@ func (s *quiverSession) explain(ctx context.Context, q *query, stage frame.Stage
 	return strings.TrimRight(text, "\n"), err
 }
 
-func (s *quiverSession) build(ctx context.Context, q *query) (*frame.Frame, error) {
-	var err error
-	chain := q.chain(func(name string) *frame.Frame {
+// runnable is a frame or an ALIR program.
+type runnable interface {
+	CollectContext(context.Context, ...frame.Option) (*frame.Table, error)
+	Explain(frame.Stage, ...frame.Option) (string, error)
+}
+
+func (s *quiverSession) build(ctx context.Context, q *query) (built runnable, err error) {
+	table := func(name string) *frame.Frame {
 		if s.frames[name] == nil && err == nil {
 			s.frames[name], err = s.load(ctx, name)
 		}
 		return s.frames[name]
-	})
-	return chain, err
+	}
+	if q.program != nil {
+		built = q.program(table)
+	} else {
+		built = q.chain(table)
+	}
+	return built, err
 }
 
 func (s *quiverSession) load(ctx context.Context, name string) (*frame.Frame, error) {

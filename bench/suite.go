@@ -34,6 +34,8 @@ type query struct {
 	data  *dataset // neighbours with the same pointer share one load
 	sql   string
 	chain func(table tables) *frame.Frame
+	// program stands in for chain in a case that is written as ALIR.
+	program func(table tables) *frame.Program
 
 	// orderBy has the positions of the columns that the result is sorted by.
 	// Without any, it is a bag.

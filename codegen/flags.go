@@ -45,7 +45,7 @@ func (at *site) flagged() {
 		if c, ok := cursors[in]; ok && at.For.OverDups() {
 			s.out.line("%s = %s.valid();", more, c)
 		} else if ok {
-			s.out.line("if (%s.valid() && (!%s || qv::lt(%s.key(), %s))) %s = %s.key(), %s = true;", c, more, c, key, key, c, more)
+			s.out.line("qv::lower_key(%s, %s, %s);", c, key, more)
 		}
 	}
 	valid := always
@@ -89,14 +89,14 @@ func (f *flags) declareNodes(s scope) {
 
 // take moves a cursor that stands on the key past it, keeping its node.
 func (f *flags) take(s scope, in *alir.Input, cursor, key string) {
-	node, holds := "true", cursor+".valid()"
-	if in.Relation != nil {
-		node = cursor + ".node()"
+	switch node := f.nodes[in]; {
+	case f.For.OverDups():
+		s.out.line("if (%s.valid()) %s = %s.node(), %s.advance();", cursor, node, cursor, cursor)
+	case in.Relation != nil:
+		s.out.line("%s = qv::take(%s, %s);", node, cursor, key)
+	default:
+		s.out.line("%s = qv::take(%s, %s).any();", node, cursor, key)
 	}
-	if !f.For.OverDups() {
-		holds += fmt.Sprintf(" && qv::eq(%s.key(), %s)", cursor, key)
-	}
-	s.out.line("if (%s) %s = %s, %s.advance();", holds, f.nodes[in], node, cursor)
 }
 
 func (f *flags) lookUp(s scope, key string) {

@@ -137,7 +137,7 @@ func (st *store) denseKey() (scalar.Info, bool) {
 }
 
 // build lays out what the threads have collected. A relation that is only
-// scanned gets no index.
+// scanned is still put in the order of its levels, unless it is of groups.
 func (s scope) build(st *store, byLevel bool) {
 	if st.single() || st.scratch {
 		return
@@ -150,9 +150,9 @@ func (s scope) build(st *store, byLevel bool) {
 	}
 	site := storage.Site{Store: st.variable}
 	switch {
-	case byLevel:
+	case byLevel || !st.grouped() && len(r.Order) == 0 && len(r.Levels) == 1 && r.Levels[0].Layer.Name == storage.Hash().Name:
 		level := r.Levels[0]
-		site = s.unit.describeLevel(r, level, r.Unique && len(r.Levels) == 1)
+		site = s.unit.describeLevel(r, level, r.Unique && len(r.Levels) == 1 || !byLevel) // a scan needs no runs of equal keys
 		var parts []value
 		for _, a := range level.Attrs {
 			parts = append(parts, st.fields[r.Index(a)].get(fmt.Sprintf("reinterpret_cast<const %s*>(%s.rows)[p].", st.rowType, st.variable)))

@@ -17,7 +17,9 @@ import (
 const (
 	maxStates = 256
 	// maxCopied is the most expression nodes that all copies of a body may have.
-	maxCopied = 160
+	maxCopied = 120
+	// Past this many cursors in a loop, they read their keys through a pointer.
+	maxTypedCursors = 8
 )
 
 // The forms in which a loop is written.
@@ -156,7 +158,7 @@ func (at *site) startingRows(in *alir.Input, share string) string {
 	if len(at.Bounds) == 0 || in.Access != im.Iterate || !in.Ordered() || at.absent[in] {
 		return rows
 	}
-	keys := s.keys(s.nodes[in.Relation.Name].source, in.Leaf.(*alir.Keys).Attrs, at.Key)
+	keys := s.keysOf(at.loop, in)
 	below, above := at.outside(true), at.outside(false)
 	return s.constant("qv::Span", in.Relation.Name+"_range", fmt.Sprintf("qv::clip(%s, %s, %s, %s)", keys, rows, below, above))
 }
@@ -182,10 +184,20 @@ func (at *site) outside(lower bool) string {
 	return s.constant("auto", "outside", fmt.Sprintf("[&](%s at) -> bool { return %s; }", keyType(at.Key), spelled(fails)))
 }
 
+// keysOf returns the function from the positions of an input to the loop's keys.
+func (s scope) keysOf(l *loop, in *alir.Input) string {
+	src := s.nodes[in.Relation.Name].source
+	keys := s.keys(src, in.Leaf.(*alir.Keys).Attrs, l.Key)
+	if len(l.Iterators()) <= maxTypedCursors {
+		return keys
+	}
+	return src.home(s.fn).declare(in.Relation.Name+"_any", "const auto", fmt.Sprintf(" = qv::any_keys<%s>(%s)", keyType(l.Key), keys))
+}
+
 // layer returns the object through which an input is read.
 func (at *site) layer(in *alir.Input) string {
 	level := alir.Level{Attrs: in.Leaf.(*alir.Keys).Attrs, Layer: in.Layer}
-	return at.outer.layer(at.outer.nodes[in.Relation.Name].source, level, at.Key, in.Next.OnRow)
+	return at.outer.layer(at.outer.nodes[in.Relation.Name].source, level, at.outer.keysOf(at.loop, in), in.Next.OnRow)
 }
 
 // open declares a cursor on an iterator.
@@ -258,14 +270,20 @@ func (at *site) passes(s scope, in *alir.Input) string {
 		return s.truth(p.Cond)
 	}
 	screen := in.Leaf.(*alir.Screen)
-	src := s.nodes[screen.Relation].source
-	r := src.schema()
-	key := make(keyType, len(screen.Key))
-	for i, e := range screen.Key {
-		key[i] = scalar.Either(e.Info(), r.Info(r.Levels[0].Attrs[i]))
-	}
-	layer := s.layer(src, r.Levels[0], key, r.Unique && len(r.Levels) == 1)
+	layer, key := s.firstLevel(screen.Relation, screen.Key)
 	return fmt.Sprintf("%s.may_hold(%s)", layer, key.join(s.evalAll(screen.Key)))
+}
+
+// firstLevel returns the layer at the root of a relation, and the type in which
+// it takes the given values as a key.
+func (s scope) firstLevel(relation string, values []scalar.Expr) (string, keyType) {
+	src := s.nodes[relation].source
+	r := src.schema()
+	key := storedKey(r, r.Levels[0])
+	for i, e := range values {
+		key[i] = scalar.Either(e.Info(), key[i])
+	}
+	return s.layer(src, r.Levels[0], s.keys(src, r.Levels[0].Attrs, key), r.Unique && len(r.Levels) == 1), key
 }
 
 // body writes the loop's body. Relations that are not among present are absent.

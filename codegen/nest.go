@@ -17,7 +17,7 @@ func (s scope) nest(stmts []alir.Stmt) {
 
 	inner := s
 	inner.fn, inner.top = newFunction(), false
-	body := u.functions.open("}\n", "void %s(Query& q, qv::Morsels& morsels, int thread) {", name)
+	body := u.functions.open("}\n", "[[gnu::hot]] void %s(Query& q, qv::Morsels& morsels, int thread) {", name)
 	body.line("qv::Run& run = q.run;")
 	body.add(inner.fn.locals.code)
 	inner.out = body
@@ -43,11 +43,17 @@ func (s scope) nest(stmts []alir.Stmt) {
 	}
 	inner.closeSink()
 
-	call := s.out.open("}", "{")
-	call.line("qv::Morsels morsels(run, %s, %s);", rows, finest)
-	call.line("#pragma omp parallel num_threads(morsels.threads())")
-	call.line("%s(q, morsels, omp_get_thread_num());", name)
+	s.out.line("InParallel(q, %s, %s, %s);", name, rows, finest)
 }
+
+// inParallel is the one OpenMP region of a kernel's own.
+const inParallel = `// Runs a nest on all threads, which share the positions [0, rows) in morsels.
+[[gnu::noinline]] void InParallel(Query& q, void (*nest)(Query&, qv::Morsels&, int), i64 rows, i64 finest) {
+  qv::Morsels morsels(q.run, rows, finest);
+#pragma omp parallel num_threads(morsels.threads())
+  nest(q, morsels, omp_get_thread_num());
+}
+`
 
 // splittable returns the loop that stmts are, if threads can share it.
 func (s scope) splittable(stmts []alir.Stmt) *loop {
@@ -82,9 +88,7 @@ func (s scope) shares(l *loop) map[*alir.Input]string {
 	if len(iterators) == 1 && leader.Next.OnRow {
 		return shares
 	}
-	keys := func(in *alir.Input) string {
-		return s.keys(s.nodes[in.Relation.Name].source, in.Leaf.(*alir.Keys).Attrs, l.Key)
-	}
+	keys := func(in *alir.Input) string { return s.keysOf(l, in) }
 	count := func(in *alir.Input) string { return s.rows(in.Relation.Name) + ".hi" }
 	shares[leader] = s.constant("qv::Span", leader.Relation.Name+"_share", fmt.Sprintf("qv::whole_nodes(%s, %s, morsel)", keys(leader), count(leader)))
 	for _, in := range iterators[1:] {

@@ -47,37 +47,17 @@ func (w *walk) scan(in *alir.Input, tree *decision) {
 	for w.outermost && tree != nil && tree.state == nil && tree.absent == nil && w.input(tree.cursor).Relation == nil {
 		filters, tree = append(filters, w.input(tree.cursor)), tree.present
 	}
-	if len(filters) > 0 {
-		s = w.selection(s, rows, i, filters, enter)
+	if probes := w.probes(); len(filters)+len(probes) > 0 {
+		b := newBlock(s, rows, i, enter)
+		for _, filter := range filters {
+			b.filter(w, filter)
+		}
+		for _, p := range probes {
+			b.lookAhead(p)
+		}
+		s = b.each(b.scope)
 	} else {
 		s = s.in(s.out.open("}", "for (i64 %s = %s.lo; %s < %s.hi; ++%s) {", i, rows, i, rows, i))
 	}
 	w.branch(enter(s), tree, nil)
-}
-
-// selection filters a block of rows at a time, one pass for each filter and
-// without branches, so that no filter's outcome has to be predicted. It returns
-// the body of a loop in which i goes over the rows that passed.
-func (w *walk) selection(s scope, rows, i string, filters []*alir.Input, enter func(scope) scope) scope {
-	names := s.fn.names
-	base, picks, count, kept, j := names.fresh("base"), names.fresh("picks"), names.fresh("count"), names.fresh("kept"), names.fresh("j")
-	s = s.in(s.out.open("}", "for (i64 %s = %s.lo; %s < %s.hi; %s += qv::block_rows) {", base, rows, base, rows, base))
-	s.out.line("u32 %s[qv::block_rows];", picks)
-	s.out.line("i64 %s = qv::min<i64>(qv::block_rows, %s.hi - %s), %s;", count, rows, base, kept)
-	each := func(offset string) scope {
-		row := s.in(s.out.open("}", "for (i64 %s = 0; %s < %s; ++%s) {", j, j, count, j))
-		row.out.line("const i64 %s = %s + %s;", i, base, offset)
-		return row
-	}
-	offset := j
-	for _, filter := range filters {
-		s.out.line("%s = 0;", kept)
-		row := enter(each(offset))
-		passes := row.constant("bool", "passes", spelled(w.passes(row, filter)))
-		row.out.line("%s[%s] = %s;", picks, kept, offset)
-		row.out.line("%s += %s;", kept, passes)
-		s.out.line("%s = %s;", count, kept)
-		offset = picks + "[" + j + "]"
-	}
-	return each(offset)
 }

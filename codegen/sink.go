@@ -38,7 +38,7 @@ func (s scope) openSink(st *store, thread string) *sink {
 		least, width := s.unit.keyRange(key)
 		s.out.line("qv::DenseGroups<%s> %s(%s, %s, %s, %s);", st.rowType, k.handle, st.variable, thread, least, width)
 	default:
-		s.out.line("qv::HashGroups<%s> %s(%s, %s);", st.rowType, k.handle, st.variable, thread)
+		s.out.line("qv::HashGroups<%s> %s(%s, %s, %s::Combine);", st.rowType, k.handle, st.variable, thread, st.rowType)
 	}
 	s.orReturn(k.handle + ".open()")
 	return k

@@ -45,9 +45,9 @@ func (s scope) keys(src source, attrs []string, key keyType) string {
 }
 
 // layer returns the object through which this thread reads a level.
-func (s scope) layer(src source, level alir.Level, key keyType, unique bool) string {
+func (s scope) layer(src source, level alir.Level, keys string, unique bool) string {
 	site := s.unit.describeLevel(src.schema(), level, unique)
-	site.Keys, site.Index = s.keys(src, level.Attrs, key), src.index(s.fn)
+	site.Keys, site.Index = keys, src.index(s.fn)
 	return src.home(s.fn).declare(src.schema().Name+"_"+level.Layer.Name, "auto", " = "+level.Layer.Init(site))
 }
 

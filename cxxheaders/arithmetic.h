@@ -26,19 +26,24 @@ QV_INLINE float mod(float a, float b) { return __builtin_fmodf(a, b); }
 
 // See scalar.Reach and scalar.Before. Exact arguments fit 65 bits.
 
-QV_INLINE i128 reach(i128 start, i128 end) {
-  i128 r = 1;
-  while (r < end - start) r *= 8;
-  return r;
+QV_INLINE i64 reach(i128 start, i128 end) {
+  i64 k = 0;
+  while (i128(1) << 3 * k < end - start) ++k;
+  return k;
 }
-QV_INLINE double reach(double start, double end) {
+template <class T> QV_INLINE T before(T x, i64 reach) { return x - T(i128(1) << (3 * reach & 127)); }
+
+// For floats, a reach is a third of a biased exponent.
+constexpr i64 endless_reach = 680;
+
+QV_INLINE i64 reach(double start, double end) {
   const double length = 2 * (end - start);  // twice, to cover its rounding
-  if (!(length < 0x1p1000)) return __builtin_inf();
-  if (length <= 0) return 0;
-  const u64 exponent = ((load<u64>(&length) >> 52) / 3 + 1) * 3 << 52;
-  return load<double>(&exponent);
+  return !(length < 0x1p1000) ? endless_reach : length <= 0 ? 0 : (load<u64>(&length) >> 52) / 3 + 1;
 }
-QV_INLINE double before(double x, double reach) { return reach < __builtin_inf() ? x - reach : -__builtin_inf(); }
+QV_INLINE double before(double x, i64 reach) {
+  const u64 bits = u64(3 * reach) << 52;
+  return reach < endless_reach ? x - load<double>(&bits) : -__builtin_inf();
+}
 
 // Reducers fold a value into a state that starts as all zero bits. The flag
 // says whether the state holds a value yet.

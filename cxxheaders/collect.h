@@ -77,25 +77,29 @@ template <class Row> class Scratch {
 };
 
 // Finds or adds the group of a key by hashing. A new group is zeroed and given
-// to init. Adding one may move the others.
+// to init. Adding one may move the others, or set them aside to be merged later.
 template <class Row> class HashGroups {
  public:
-  HashGroups(Store& store, int thread) : store_(store), part_(store.parts[thread]) {}
-  bool open() { return part_.slots || qv_grow_groups(&store_, &part_); }
+  HashGroups(Store& store, int thread, Combine combine) : store_(store), part_(store.parts[thread]), combine_(combine) {}
+  QV_INLINE bool open() { return part_.slots || qv_make_room(&store_, &part_, combine_); }
 
   template <class K, class KeyOf, class Init> QV_INLINE Row* at(K key, const KeyOf& key_of, const Init& init) {
-    const u64 h = hash(key), tag = h >> 32 << 32;
-    for (u64 s = h >> part_.slot_shift;; s = (s + 1) & (~u64(0) >> part_.slot_shift)) {
+    const u64 h = hash(key);
+    for (u64 s = h >> part_.slot_shift;;) {
       const u64 slot = part_.slots[s];
-      if (slot == 0) {
-        part_.slots[s] = tag | ++part_.group_count;
-        if (QV_RARELY(part_.group_count > part_.group_capacity) && !qv_grow_groups(&store_, &part_)) return nullptr;
-        Row* row = group(part_.group_count);
+      if (slot != 0) {
+        if (slot >> 32 == h >> 32 && eq(key_of(*group(u32(slot))), key)) return group(u32(slot));
+        s = (s + 1) & (~u64(0) >> part_.slot_shift);
+      } else if (QV_RARELY(part_.group_count == part_.group_capacity)) {
+        if (!qv_make_room(&store_, &part_, combine_)) return nullptr;
+        s = h >> part_.slot_shift;
+      } else {
+        part_.slots[s] = h >> 32 << 32 | ++part_.group_count;
+        Row* const row = group(part_.group_count);
         *row = Row{};
         init(*row);
         return row;
       }
-      if (slot >> 32 == h >> 32 && eq(key_of(*group(u32(slot))), key)) return group(u32(slot));
     }
   }
 
@@ -104,6 +108,7 @@ template <class Row> class HashGroups {
 
   Store& store_;
   Part& part_;
+  const Combine combine_;
 };
 
 // The same for integer keys in [min, min + width), each with a place of its own.

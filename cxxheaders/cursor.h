@@ -20,20 +20,24 @@ template <class Before> QV_INLINE i64 bisect(i64 lo, i64 hi, const Before& befor
   return lo + before(lo);
 }
 
-// The same, in time logarithmic in the distance from lo.
-template <class Before> QV_INLINE i64 gallop(i64 lo, i64 hi, const Before& before) {
-  for (const i64 near = min(hi, lo + 4); lo < near; ++lo)
-    if (!before(lo)) return lo;
+// Out of line, because most searches end before it and kernels hold many.
+template <class Before> __attribute__((noinline)) i64 gallop_far(i64 lo, i64 hi, Before before) {
   i64 step = 8;
   for (; step <= hi - lo && before(lo + step - 1); step *= 2) lo += step;
   return bisect(lo, min(hi, lo + step - 1), before);
 }
 
+// bisect, in time logarithmic in the distance from lo.
+template <class Before> QV_INLINE i64 gallop(i64 lo, i64 hi, const Before& before) {
+  for (const i64 near = min(hi, lo + 8); lo < near; ++lo)
+    if (!before(lo)) return lo;
+  return lo < hi ? gallop_far(lo, hi, before) : lo;
+}
+
 // The end of the run of equal keys that holds pos.
 template <bool Unique, class Keys> QV_INLINE i64 run_end(const Keys& keys, i64 pos, i64 hi) {
   if (Unique) return pos + 1;
-  const auto key = keys(pos);
-  return gallop(pos + 1, hi, [&](i64 p) { return eq(keys(p), key); });
+  return gallop(pos + 1, hi, [keys, key = keys(pos)](i64 p) { return eq(keys(p), key); });
 }
 
 // Iterates over rows in which equal keys lie together. keys(p) is the key of
@@ -51,7 +55,7 @@ template <bool Unique, class Keys> struct Runs {
   }
   QV_INLINE void advance() { pos = node().hi; }
   template <class K> QV_INLINE void skip_to(K k) {
-    pos = gallop(pos, hi, [&](i64 p) { return lt(keys(p), k); });
+    pos = gallop(pos, hi, [keys = keys, k](i64 p) { return lt(keys(p), k); });
   }
   QV_INLINE i64 mark() const { return pos; }
   QV_INLINE void reset(i64 mark) { pos = end = mark; }
@@ -78,6 +82,7 @@ template <class K> struct Once {
   bool live = true;
   QV_INLINE bool valid() const { return live; }
   QV_INLINE K key() const { return value; }
+  QV_INLINE Span node() const { return {0, 1}; }
   QV_INLINE void advance() { live = false; }
   QV_INLINE void skip_to(K k) { live = live && !lt(value, k); }
   QV_INLINE bool mark() const { return live; }
@@ -92,6 +97,7 @@ template <class K> struct Integers {
   QV_INLINE Integers(K first, K last, bool wanted) : value(first), last(last), live(wanted && first <= last) {}
   QV_INLINE bool valid() const { return live; }
   QV_INLINE K key() const { return value; }
+  QV_INLINE Span node() const { return {0, 1}; }
   QV_INLINE void advance() {
     live = value < last;
     value += live;
@@ -101,6 +107,30 @@ template <class K> struct Integers {
     value = max(value, k);
   }
 };
+
+// Hides the type of a function from positions to keys. A loop over dozens of
+// inputs then compiles its cursor once, and not once for each.
+template <class K> struct AnyKeys {
+  K (*read)(const void*, i64);
+  const void* keys;
+  QV_INLINE K operator()(i64 p) const { return read(keys, p); }
+};
+
+template <class K, class Keys> QV_INLINE AnyKeys<K> any_keys(const Keys& keys) {
+  return {[](const void* f, i64 p) -> K { return (*static_cast<const Keys*>(f))(p); }, &keys};
+}
+
+// The two steps of a loop with presence flags: finding the least key, and moving
+// a cursor that has it on. The second returns the rows that it passed.
+template <class Cursor, class K> void lower_key(const Cursor& c, K& key, bool& any) {
+  if (c.valid() && (!any || lt(c.key(), key))) key = c.key(), any = true;
+}
+
+template <class Cursor, class K> Span take(Cursor& c, const K& key) {
+  if (!c.valid() || !eq(c.key(), key)) return {};
+  const Span rows = c.node();
+  return c.advance(), rows;
+}
 
 // Narrows sorted rows to those whose key is not below() and not above().
 template <class Keys, class Below, class Above>

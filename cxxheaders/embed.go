@@ -15,7 +15,9 @@ var Files embed.FS
 
 // RuntimeSource is the translation unit of the runtime library.
 const RuntimeSource = `#include "runtime_groups.h"
+#include "runtime_hash.h"
 #include "runtime_index.h"
 #include "runtime_result.h"
 #include "runtime_rows.h"
+#include "runtime_select.h"
 `

@@ -34,6 +34,13 @@ template <bool Unique, class Keys> struct BitmapLayer {
     if (!node.any()) __builtin_unreachable();
     return node;
   }
+
+  template <class K> QV_INLINE void prefetch(K key) const { __builtin_prefetch(words + (qv::min(distance(key, min), width) >> 6)); }
+
+  template <class K> QV_INLINE i64 likely_row(K key) const {
+    const i64 r = rank(words, qv::min(distance(key, min), width)) & -i64(may_hold(key));
+    return Unique ? r : offsets[r];
+  }
 };
 
 template <bool Unique, class Keys> QV_INLINE BitmapLayer<Unique, Keys> bitmap_layer(Keys keys, const Index& index) {

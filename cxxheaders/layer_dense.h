@@ -6,13 +6,21 @@
 
 namespace qv {
 
+// Runs whose ends are looked up and not searched for.
+template <bool Unique, class Keys> struct DenseRuns : Runs<Unique, Keys> {
+  const i64* offsets;
+  i64 min;
+  QV_INLINE Span node() const { return {this->pos, offsets[distance(this->key(), min) + 1]}; }
+  QV_INLINE void advance() { this->pos = node().hi; }
+};
+
 template <bool Unique, class Keys> struct DenseLayer {
   Keys keys;
   const i64* offsets;
   i64 min;
   u64 width;
 
-  QV_INLINE Runs<Unique, Keys> open(Span rows) const { return {keys, rows.lo, rows.hi}; }
+  QV_INLINE DenseRuns<Unique, Keys> open(Span rows) const { return {{keys, rows.lo, rows.hi}, offsets, min}; }
 
   template <class K> QV_INLINE bool may_hold(K key) const { return find({}, key).any(); }
 
@@ -20,6 +28,13 @@ template <bool Unique, class Keys> struct DenseLayer {
   template <class K> QV_INLINE Span find(Span, K key) const {
     const u64 place = qv::min(distance(key, min), width);
     return {offsets[place], offsets[place + 1]};
+  }
+
+  template <class K> QV_INLINE void prefetch(K key) const { __builtin_prefetch(offsets + qv::min(distance(key, min), width)); }
+
+  template <class K> QV_INLINE i64 likely_row(K key) const {
+    const Span node = find({}, key);
+    return node.lo & -i64(node.any());
   }
 };
 

@@ -27,11 +27,16 @@ template <bool Unique, class Keys> struct HashLayer {
     const u64* bucket = directory + (h >> shift);
     if (filter_bits(h) & ~bucket[0]) return {};
     const i64 hi = bucket[1] >> 16;
-    for (i64 pos = bucket[0] >> 16, end; pos < hi; pos = end) {
-      end = run_end<Unique>(keys, pos, hi);
-      if (eq(keys(pos), key)) return {pos, end};
-    }
+    for (i64 pos = bucket[0] >> 16; pos < hi; pos = run_end<Unique>(keys, pos, hi))
+      if (eq(keys(pos), key)) return {pos, !Unique && eq(keys(hi - 1), key) ? hi : run_end<Unique>(keys, pos, hi)};
     return {};
+  }
+
+  template <class K> QV_INLINE void prefetch(K key) const { __builtin_prefetch(directory + (hash(key) >> shift)); }
+
+  template <class K> QV_INLINE i64 likely_row(K key) const {
+    const u64 h = hash(key), bucket = directory[h >> shift];
+    return (bucket >> 16) & -u64(!(filter_bits(h) & ~bucket));
   }
 };
 

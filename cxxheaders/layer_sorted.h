@@ -12,7 +12,7 @@ template <bool Unique, class Keys> struct SortedLayer {
   QV_INLINE Runs<Unique, Keys> open(Span rows) const { return {keys, rows.lo, rows.hi}; }
 
   template <class K> QV_INLINE Span find(Span rows, K key) {
-    const auto before = [&](i64 p) { return lt(keys(p), key); };
+    const auto before = [keys = keys, key](i64 p) { return lt(keys(p), key); };
     const bool ahead = rows.lo < finger && finger <= rows.hi && before(finger - 1);
     const i64 pos = finger = ahead ? gallop(finger, rows.hi, before) : bisect(rows.lo, rows.hi, before);
     if (pos == rows.hi || !eq(keys(pos), key)) return {};

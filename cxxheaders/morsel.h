@@ -1,12 +1,10 @@
 // Morsels: the shares in which threads take the outermost loop.
 #pragma once
 
+#include "block.h"
 #include "cursor.h"
 
 namespace qv {
-
-// The rows that a scan filters at a time.
-constexpr int block_rows = 1024;
 
 // Hands out the positions [0, rows) in order. Even without rows there is one
 // morsel, because another input of the loop may have some.
@@ -18,7 +16,7 @@ class Morsels {
 
   int threads() const { return int(max<i64>(1, min(run_.threads, (rows_ + grain_ - 1) / grain_))); }
 
-  bool take(Span& morsel) {
+  __attribute__((noinline)) bool take(Span& morsel) {
     const i64 lo = __atomic_fetch_add(&next_, grain_, __ATOMIC_RELAXED);
     morsel = {lo, min(rows_, lo + grain_)};
     return (lo < rows_ || lo == 0) && !run_.stopped();

@@ -25,12 +25,16 @@ template <class Visit> QV_INLINE auto with_type(Rep rep, const Visit& visit) {
 
 QV_INLINE bool is_valid(const char* row, const Field& f) { return f.valid < 0 || row[f.valid]; }
 
-// Agrees with hash() of the same key as a Pair.
-inline u64 hash_row(const char* row, const Field* keys, int count) {
-  u64 h = 0;
-  for (const Field* f = keys; f < keys + count; ++f)
-    h = is_valid(row, *f) ? with_type(f->rep, [&](auto t) { return hash(load<decltype(t)>(row + f->offset), h); }) : hash_null(h);
-  return h;
+// Hashes n consecutive rows, as hash() does the same keys in a Pair.
+__attribute__((noinline)) inline void hash_rows(const char* rows, i64 size, i64 n, const Field* keys, int count, u64* hashes) {
+  for (int k = 0; k < count; ++k)
+    with_type(keys[k].rep, [=, f = keys[k]](auto t) {
+      const char* row = rows;
+      for (i64 i = 0; i < n; ++i, row += size) {
+        const u64 h = k ? hashes[i] : 0;
+        hashes[i] = is_valid(row, f) ? hash(load<decltype(t)>(row + f.offset), h) : hash_null(h);
+      }
+    });
 }
 
 // Negative, zero or positive as a sorts before, with or after b.
@@ -46,6 +50,12 @@ inline int compare_rows(const char* a, const char* b, const Field* keys, int cou
     if (order) return f->descending ? -order : order;
   }
   return 0;
+}
+
+// compare_rows == 0, with a short cut for the commonest key.
+QV_INLINE bool equal_rows(const char* a, const char* b, const Field* keys, int count) {
+  if (count == 1 && keys->rep == Rep::I64 && keys->valid < 0) return load<i64>(a + keys->offset) == load<i64>(b + keys->offset);
+  return compare_rows(a, b, keys, count) == 0;
 }
 
 // The key of a dense or bitmap layer, which is an integer and never NULL.

@@ -1,9 +1,8 @@
-// Builds the hash, dense, bitmap and B-tree layers over a store's rows.
+// Builds the dense, bitmap and B-tree layers over a store's rows.
 #pragma once
 
 #include "layer_bitmap.h"
 #include "layer_btree.h"
-#include "layer_hash.h"
 #include "runtime_rows.h"
 
 namespace qv {
@@ -45,35 +44,10 @@ inline i64 fill_bitmap(Store& s) {
 
 }  // namespace qv
 
-QV_EXPORT bool qv_build_hash(qv::Store* s, int keys) {
-  using namespace qv;
-  if (!build_in_order(*s, keys)) return false;
-  const i64 n = s->count, size = s->layout.size;
-  const int shift = __builtin_clzll(n | 1);
-  const u64 buckets = u64(1) << (64 - shift);
-  u64* const directory = allocate<u64>(*s, buckets + 1);
-  if (!directory) return false;
-  s->index.directory = directory, s->index.shift = shift;
-  // Each task fills a range of buckets, whose rows are consecutive.
-  directory[buckets] = u64(n) << 16;
-  return for_spans(*s->run, s->threads, buckets, [=](Span r) {
-    const auto hash_at = [=](i64 i) { return hash_row(s->rows + i * size, s->layout.keys, keys); };
-    i64 i = bisect(0, n, [&](i64 p) { return i64(hash_at(p) >> shift) < r.lo; });
-    memset(directory + r.lo, 0, r.size() * sizeof(u64));
-    const i64 first = i;
-    for (u64 h; i < n && i64((h = hash_at(i)) >> shift) < r.hi; ++i) directory[h >> shift] = (directory[h >> shift] | filter_bits(h)) + (1 << 16);
-    for (u64 b = r.lo, at = first; i64(b) < r.hi; ++b) {
-      const u64 rows = directory[b] >> 16;
-      directory[b] = at << 16 | u16(directory[b]);
-      at += rows;
-    }
-  });
-}
-
 QV_EXPORT bool qv_build_dense(qv::Store* s, i64 min, i64 width) {
   using namespace qv;
   s->index.min = min, s->index.width = width;
-  if (!build_in_order(*s, 0) || !keys_in_range(*s)) return false;
+  if (!build_in_order(*s) || !keys_in_range(*s)) return false;
   const i64 n = s->count, size = s->layout.size;
   i64* const offsets = allocate<i64>(*s, width + 2);
   if (!(s->index.offsets = offsets)) return false;
@@ -94,7 +68,7 @@ QV_EXPORT bool qv_build_dense(qv::Store* s, i64 min, i64 width) {
 QV_EXPORT bool qv_build_bitmap(qv::Store* s, i64 min, i64 width, bool unique) {
   using namespace qv;
   s->index.min = min, s->index.width = width;
-  if (!(unique ? order_pieces(*s) : build_in_order(*s, 0))) return false;
+  if (!(unique ? order_pieces(*s) : build_in_order(*s))) return false;
   const i64 keys = fill_bitmap(*s), n = s->count, size = s->layout.size;
   if (keys < 0) return false;
   const RankedWord* const words = s->index.words;
@@ -123,7 +97,7 @@ QV_EXPORT bool qv_build_bitmap(qv::Store* s, i64 min, i64 width, bool unique) {
 
 QV_EXPORT bool qv_build_btree(qv::Store* s) {
   using namespace qv;
-  if (!build_in_order(*s, 0)) return false;
+  if (!build_in_order(*s)) return false;
   const i64 n = s->count;
   // A level has an entry for every 2^shift rows, padded to whole nodes.
   const auto entries = [=](int shift) { return ((n - 1) >> shift >> btree_bits << btree_bits) + btree_fanout; };

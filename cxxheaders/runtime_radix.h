@@ -66,7 +66,17 @@ inline void radix_sort(Item* items, Item* spare, i64 n, bool to_spare) {
   insertion_sort(spare, target, n);  // finishes all the small buckets in one pass
 }
 
-// The same on all the store's threads. A bucket that would keep one thread
+// Turns the counts of each slice's buckets into the positions at which they
+// start, with the slices in order within a bucket.
+inline void counts_to_starts(i64* counts, i64 slices, i64 buckets) {
+  for (i64 b = 0, at = 0; b < buckets; ++b)
+    for (i64 t = 0; t < slices; ++t) {
+      const i64 size = counts[t * buckets + b];
+      counts[t * buckets + b] = at, at += size;
+    }
+}
+
+// radix_sort on all the store's threads. A bucket that would keep one thread
 // busy while the others wait is again sorted by all.
 inline bool parallel_radix_sort(Store& s, Item* items, Item* spare, i64 n, bool to_spare) {
   if (n < 4 * task_rows) return radix_sort(items, spare, n, to_spare), true;
@@ -92,15 +102,15 @@ inline bool parallel_radix_sort(Store& s, Item* items, Item* spare, i64 n, bool 
     i64* const mine = next + t * buckets;
     for (const Item *i = items + slice(t).lo, *end = items + slice(t).hi; i < end; ++i) ++mine[(i->code - lo) >> shift];
   });
-  for (i64 b = 0, at = 0; b < buckets; ++b)
-    for (i64 t = 0; t < slices; ++t) {
-      const i64 size = next[t * buckets + b];
-      next[t * buckets + b] = at, at += size;
-    }
+  counts_to_starts(next, slices, buckets);
   bool ok = for_tasks(run, s.threads, slices, [&](i64 t) {
     const u64 lo = range.lo;
     i64* const mine = next + t * buckets;
-    for (const Item *i = items + slice(t).lo, *end = items + slice(t).hi; i < end; ++i) spare[mine[(i->code - lo) >> shift]++] = *i;
+    for (const Item *i = items + slice(t).lo, *end = items + slice(t).hi; i < end; ++i) {
+      Item* const to = spare + mine[(i->code - lo) >> shift]++;
+      __builtin_prefetch(to + 8, 1);
+      *to = *i;
+    }
   });
 
   const i64* const ends = next + (slices - 1) * buckets;

@@ -47,7 +47,7 @@ inline void prune(Store& s, Part& p) {
   if (!items) return;
   for (i64 i = 0, at = 0; i < p.piece_count; ++i)
     for (i64 r = 0; r < p.pieces[i].count; ++r) items[at++].row = p.pieces[i].data + r * size;
-  RowSort(s, 0).sort(items, items + n, n, false);
+  RowSort(s).sort(items, items + n, n, false);
   const char* const last = items[s.limit - 1].row;
   release(s, items);
 
@@ -125,8 +125,8 @@ inline bool replace_rows(Store& s, char* rows) {
   return true;
 }
 
-// Puts the rows in one array, in the order of RowSort.
-inline bool build_in_order(Store& s, int hashed) {
+// Puts the rows in one array, in the order of their keys.
+inline bool build_in_order(Store& s) {
   if (!order_pieces(s)) return false;
   const i64 n = s.count, size = s.layout.size;
   Item* const items = allocate<Item>(s, n);
@@ -137,7 +137,7 @@ inline bool build_in_order(Store& s, int hashed) {
       for (Item *i = items + at, *end = i + count; i < end; ++i, row += size) i->row = row;
     });
   });
-  if (!listed || !RowSort(s, hashed).sort(items, spare, n, true)) return false;
+  if (!listed || !RowSort(s).sort(items, spare, n, true)) return false;
   release(s, spare);
   if (s.limit != no_limit) s.count = min(n, s.limit);
   char* const rows = allocate<char>(s, s.count * size);
@@ -193,4 +193,4 @@ QV_EXPORT bool qv_build_rows(qv::Store* s) {
   return replace_rows(*s, rows);
 }
 
-QV_EXPORT bool qv_build_sorted(qv::Store* s) { return qv::build_in_order(*s, 0); }
+QV_EXPORT bool qv_build_sorted(qv::Store* s) { return qv::build_in_order(*s); }

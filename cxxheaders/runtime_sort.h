@@ -10,19 +10,16 @@ namespace qv {
 
 class RowSort {
  public:
-  // The first hashed keys are ordered by their hash before their value.
-  RowSort(Store& s, int hashed) : s_(s), keys_(s.layout.keys), key_count_(s.layout.key_count), hashed_(hashed) {}
+  explicit RowSort(Store& s) : s_(s), keys_(s.layout.keys), key_count_(s.layout.key_count) {}
 
-  bool sort(Item* items, Item* spare, i64 n, bool parallel) const {
-    return sort(items, spare, n, hashed_ ? Digit{by_hash, 0} : first_of(0), parallel, 0);
-  }
+  bool sort(Item* items, Item* spare, i64 n, bool parallel) const { return sort(items, spare, n, first_of(0), parallel, 0); }
 
  private:
   struct Digit {
     int field;
     i64 word;
   };
-  static constexpr int by_hash = -1, by_null = -1;
+  static constexpr int by_null = -1;
   // Text takes a digit for each 7 bytes. Past this depth, comparing is safer for the stack.
   static constexpr int deepest = 48;
 
@@ -30,7 +27,6 @@ class RowSort {
 
   // The digit that breaks ties among rows whose digit d is code.
   Digit after(Digit d, u64 code) const {
-    if (d.field == by_hash) return first_of(0);
     const Field& f = keys_[d.field];
     const bool more = d.word == by_null ? code == 0 : f.rep == Rep::Str ? u8(f.descending ? ~code : code) > 7 : f.rep == Rep::I128 && d.word == 0;
     return more ? Digit{d.field, d.word + 1} : first_of(d.field + 1);
@@ -46,10 +42,6 @@ class RowSort {
   }
 
   __attribute__((noinline)) void fill(Item* items, i64 n, Digit d) const {
-    if (d.field == by_hash) {
-      for (i64 i = 0; i < n; ++i) items[i].code = hash_row(items[i].row, keys_, hashed_);
-      return;
-    }
     const Field f = keys_[d.field];
     if (d.word == by_null) {
       for (i64 i = 0; i < n; ++i) items[i].code = !is_valid(items[i].row, f);
@@ -57,12 +49,20 @@ class RowSort {
     }
     const u64 flip = f.descending ? ~u64(0) : 0;
     with_type(f.rep, [&](auto t) {
-      for (i64 i = 0; i < n; ++i) items[i].code = digit(load<decltype(t)>(items[i].row + f.offset), d.word) ^ flip;
+      for (i64 i = 0; i < n; ++i) {
+        __builtin_prefetch(items[min(i + 16, n - 1)].row + f.offset);
+        items[i].code = digit(load<decltype(t)>(items[i].row + f.offset), d.word) ^ flip;
+      }
     });
   }
 
   bool sort(Item* items, Item* spare, i64 n, Digit d, bool parallel, int depth) const {
     if (n < 2 || d.field == key_count_) return true;
+    if (n == 2) {
+      const Item first = items[0];
+      if (compare_rows(items[1].row, first.row, keys_ + d.field, key_count_ - d.field) < 0) items[0] = items[1], items[1] = first;
+      return true;
+    }
     if (depth > deepest) return merge_sort(items, spare, n), true;
     parallel = parallel && n >= 4 * task_rows;
     if (!parallel) {
@@ -125,7 +125,7 @@ class RowSort {
 
   Store& s_;
   const Field* const keys_;
-  const int key_count_, hashed_;
+  const int key_count_;
 };
 
 }  // namespace qv

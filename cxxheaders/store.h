@@ -51,6 +51,8 @@ struct Piece {
   i64 count, order;
 };
 
+struct Spill;
+
 // What one thread has collected.
 struct alignas(64) Part {
   // Rows are appended to the open piece, in the newest chunk.
@@ -70,6 +72,9 @@ struct alignas(64) Part {
   u64* slots;  // the top half of a hash, then 1 + the group's number
   int slot_shift;
   u8* seen;
+  // Groups that outgrew the cache, set aside in the order of their hashes.
+  Spill* spills;
+  i64 spilled, merged;  // groups now, and after the spills were last merged
 };
 
 // 64 keys of a bitmap, and how many keys come before them.
@@ -103,7 +108,7 @@ QV_EXPORT void* qv_allocate(qv::Store* s, i64 bytes);
 
 QV_EXPORT bool qv_extend(qv::Store* s, qv::Part* p);
 QV_EXPORT void qv_seal(qv::Store* s, qv::Part* p);
-QV_EXPORT bool qv_grow_groups(qv::Store* s, qv::Part* p);
+QV_EXPORT bool qv_make_room(qv::Store* s, qv::Part* p, qv::Combine combine);
 QV_EXPORT bool qv_open_dense_groups(qv::Store* s, qv::Part* p, i64 width);
 
 QV_EXPORT bool qv_merge_hash_groups(qv::Store* s, qv::Combine combine);
@@ -112,7 +117,7 @@ QV_EXPORT bool qv_merge_dense_groups(qv::Store* s, qv::Combine combine);
 QV_EXPORT bool qv_build_rows(qv::Store* s);
 QV_EXPORT bool qv_build_sorted(qv::Store* s);
 QV_EXPORT bool qv_build_btree(qv::Store* s);
-QV_EXPORT bool qv_build_hash(qv::Store* s, int keys);
+QV_EXPORT bool qv_build_hash(qv::Store* s, int keys, bool unique = false);
 QV_EXPORT bool qv_build_dense(qv::Store* s, i64 min, i64 width);
 QV_EXPORT bool qv_build_bitmap(qv::Store* s, i64 min, i64 width, bool unique);
 
@@ -141,11 +146,11 @@ struct Store {
   Allocation* allocations = nullptr;
   bool locked = false;
 
-  Store() = default;
+  __attribute__((noinline)) Store() {}
   Store(const Store&) = delete;
   ~Store() { qv_close(this); }
 
-  bool open(Run& r, Layout l, i64 thread_count, i64 row_limit = no_limit) {
+  __attribute__((noinline)) bool open(Run& r, Layout l, i64 thread_count, i64 row_limit = no_limit) {
     run = &r, layout = l, threads = int(thread_count), limit = row_limit;
     return qv_open(this);
   }

@@ -166,8 +166,9 @@ func (h *heldRows) liesAs(r *alir.Relation) bool {
 			return false
 		}
 	}
-	if _, sorted := column.SortedLevel(keys[0]); sorted && len(keys) == 1 {
-		return true
+	// Statistics settle most cases without a pass over the rows.
+	if first, _ := keys[0].Stats(); first.Sorted && len(keys) == 1 || first.Unsorted {
+		return first.Sorted
 	}
 	descent, _ := column.Order(keys)
 	return descent < 0

@@ -105,8 +105,10 @@ const (
 	rankBuildCost = 6  // storing a row under a unique key in a bitmap
 	sortBuildCost = 20 // storing a row in any other layer
 	missCost      = 12 // reading at random from more rows than the cache holds
-	cachedRows    = 1 << 18
 )
+
+// CachedRows is about how many rows of a relation the cache holds.
+const CachedRows = 1 << 16
 
 func (f *Facts) cost(n *Join) float64 {
 	left, right := n.inputs[0], n.inputs[1]
@@ -115,8 +117,8 @@ func (f *Facts) cost(n *Join) float64 {
 	if len(n.Keys) == 0 {
 		return cost + f.scanned(right)*scanCost + stored*sortBuildCost
 	}
-	inOrder := ascending(left, n.Keys[0].Left)
-	miss := func(rows float64) float64 { return missCost * max(0, 1-cachedRows/rows) }
+	inOrder := Ascending(left, n.Keys[0].Left)
+	miss := func(rows float64) float64 { return missCost * max(0, 1-CachedRows/rows) }
 
 	if n.InPlace != nil {
 		scan, conds, _ := Base(right)

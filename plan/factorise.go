@@ -33,20 +33,30 @@ func (o *orderer) factorise(agg *Aggregate) Node {
 		}
 		input = c.inputs[0]
 	}
+	// Joins that only keep, drop or extend a row treat all its copies alike.
+	var above []*Join
+	pinned := exprsOf(keys)
+	for j, ok := input.(*Join); ok && (j.Kind == Semi || j.Kind == Anti || j.Kind == Left); j, ok = input.(*Join) {
+		above, pinned, input = append(above, j), append(pinned, j.exprs()...), j.inputs[0]
+	}
 	if !reorderable(input) {
 		return nil
 	}
-	f := &factoriser{orderer: o, graph: o.takeApart(input), keys: keys, folds: folds}
+	f := &factoriser{orderer: o, graph: o.takeApart(input), pinned: pinned, folds: folds}
 	for f.step() {
 	}
-	return NewAggregate(o.assemble(f.graph), keys, f.weighted(folds, f.weights))
+	input = o.assemble(f.graph)
+	for _, j := range slices.Backward(above) {
+		input = j.with([]Node{input, o.order(j.inputs[1])})
+	}
+	return NewAggregate(input, keys, f.weighted(folds, f.weights))
 }
 
 type factoriser struct {
 	*orderer
-	graph *joinGraph
-	keys  []Named
-	folds []Fold
+	graph  *joinGraph
+	pinned []scalar.Expr // read above the joins, so their columns must stay
+	folds  []Fold
 	// weights are the columns that say how many rows one row of a part stands
 	// for. A fold that has been moved into a part already counts that part's.
 	weights []*scalar.Ref
@@ -61,22 +71,38 @@ func (f *factoriser) step() bool {
 	}
 	var end, neighbour Node
 	for _, part := range g.parts {
-		if next := f.absorber(part); next != nil && (end == nil || f.facts.Rows(part) < f.facts.Rows(end)) {
+		if next := f.absorber(part); next != nil && f.pays(part, next) && (end == nil || f.facts.Rows(part) < f.facts.Rows(end)) {
 			end, neighbour = part, next
 		}
 	}
 	if end == nil {
 		return false
 	}
-	if j := f.pair(g, Inner, neighbour, end); f.facts.AtMostOneMatch(j) {
+	if j := f.pair(g, neighbour, end); f.facts.AtMostOneMatch(j) {
 		g.replace(j.inputs, j)
 		return true
 	}
 	grouped := f.group(end, g.shared(end, neighbour))
 	g.parts[slices.Index(g.parts, end)] = grouped
-	j := f.pair(g, Inner, neighbour, grouped)
+	j := f.pair(g, neighbour, grouped)
 	g.replace(j.inputs, j)
 	return true
+}
+
+// leastReduction is how many rows a group must stand for to be worth building,
+// when a loop over duplicates could count them as well.
+const leastReduction = 4
+
+// pays reports whether end should go. If only rows are counted and every other
+// part can look it up, a loop over duplicates enumerates nothing either.
+func (f *factoriser) pays(end, neighbour Node) bool {
+	g := f.graph
+	j := f.pair(g, neighbour, end)
+	onlyCounts := len(f.pinned)+len(f.weights)+len(g.conds) == 0 &&
+		!slices.ContainsFunc(f.folds, func(fold Fold) bool { return len(scalar.Refs(fold.Arg)) > 0 })
+	return !onlyCounts || f.facts.AtMostOneMatch(j) ||
+		slices.ContainsFunc(g.parts, func(part Node) bool { return len(g.shared(part, end)) < len(g.classes) }) ||
+		f.facts.Rows(end) >= leastReduction*f.facts.Distinct(end, j.RightKeys()...)
 }
 
 // grows reports whether the join can have more rows than each of its parts,
@@ -88,7 +114,7 @@ func (f *factoriser) grows() bool {
 		for i := 0; i < len(reached); i++ {
 			for _, part := range parts {
 				if !slices.Contains(reached, part) && len(f.graph.shared(reached[i], part)) > 0 &&
-					f.facts.AtMostOneMatch(f.pair(f.graph, Inner, reached[i], part)) {
+					f.facts.AtMostOneMatch(f.pair(f.graph, reached[i], part)) {
 					reached = append(reached, part)
 				}
 			}
@@ -104,7 +130,7 @@ func (f *factoriser) absorber(end Node) Node {
 		return slices.ContainsFunc(scalar.Refs(e), func(r *scalar.Ref) bool { return end.Schema().Index(r.Name) >= 0 })
 	}
 	// A fold that can fail must not see rows that find no partner.
-	pinned := slices.ContainsFunc(g.conds, reads) || slices.ContainsFunc(exprsOf(f.keys), reads) ||
+	pinned := slices.ContainsFunc(g.conds, reads) || slices.ContainsFunc(f.pinned, reads) ||
 		slices.ContainsFunc(f.folds, func(fold Fold) bool {
 			return reads(fold.Arg) && (!end.Schema().Covers(fold.Arg) || scalar.CanFail(fold.Arg) || mayOverflow(fold, end))
 		})

@@ -75,8 +75,8 @@ func (f *Facts) AtMostOneMatch(n *Join) bool {
 	return f.Unique(n.inputs[1], keys)
 }
 
-// ascending reports whether the loops of n visit e in ascending order.
-func ascending(n Node, e scalar.Expr) bool {
+// Ascending reports whether the loops of n visit e in ascending order.
+func Ascending(n Node, e scalar.Expr) bool {
 	switch n := n.(type) {
 	case *Scan:
 		c := BaseColumn(n, e)
@@ -91,9 +91,9 @@ func ascending(n Node, e scalar.Expr) bool {
 				e = k.Left
 			}
 		}
-		return n.Kind != Full && ascending(n.inputs[0], e)
+		return n.Kind != Full && Ascending(n.inputs[0], e)
 	case *Filter, *Compute, *Limit, *Multiway:
-		return ascending(n.Inputs()[0], e)
+		return Ascending(n.Inputs()[0], e)
 	}
 	return false
 }

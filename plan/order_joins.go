@@ -136,7 +136,7 @@ func (o *orderer) keyIn(class []scalar.Expr, part Node) scalar.Expr {
 }
 
 // pair returns the join of two parts on all that they share.
-func (o *orderer) pair(g *joinGraph, kind JoinKind, a, b Node) *Join {
+func (o *orderer) pair(g *joinGraph, a, b Node) *Join {
 	var keys []Key
 	for _, class := range g.classes {
 		if left := o.keyIn(class, a); left != nil {
@@ -146,7 +146,7 @@ func (o *orderer) pair(g *joinGraph, kind JoinKind, a, b Node) *Join {
 		}
 	}
 	both := slices.Concat(a.Schema(), b.Schema())
-	return NewJoin(kind, a, b, keys, slices.DeleteFunc(slices.Clone(g.conds), func(c scalar.Expr) bool { return !both.Covers(c) }))
+	return NewJoin(Inner, a, b, keys, slices.DeleteFunc(slices.Clone(g.conds), func(c scalar.Expr) bool { return !both.Covers(c) }))
 }
 
 // replace puts a join in the place of its inputs, with the conditions that it tests.
@@ -181,7 +181,7 @@ func (o *orderer) joinWhile(g *joinGraph, allowed func(*Join) bool) {
 			for _, b := range g.parts[i+1:] {
 				j, known := pairs[[2]Node{a, b}]
 				if !known {
-					if j = o.pair(g, Inner, a, b); !allowed(j) {
+					if j = o.pair(g, a, b); !allowed(j) {
 						j = nil
 					}
 					pairs[[2]Node{a, b}] = j

@@ -7,7 +7,7 @@ import "fmt"
 func Bitmap() Layer {
 	return Layer{
 		Name:   "bitmap",
-		Can:    Lookup | Iterate | Ordered | Direct | Screen | Ranged,
+		Can:    Lookup | Iterate | Ordered | Direct | Screen | Prefetch | Ranged,
 		Source: include("layer_bitmap.h"),
 		Build: func(s Site) string {
 			return fmt.Sprintf("qv_build_bitmap(&%s, %s, %s, %t)", s.Store, s.Min, s.Width, s.Unique)

@@ -6,9 +6,9 @@ import "fmt"
 func Hash() Layer {
 	return Layer{
 		Name:   "hash",
-		Can:    Lookup | Iterate | Direct | Screen,
+		Can:    Lookup | Iterate | Direct | Screen | Prefetch,
 		Source: include("layer_hash.h"),
-		Build:  func(s Site) string { return fmt.Sprintf("qv_build_hash(&%s, %d)", s.Store, s.KeyCount) },
+		Build:  func(s Site) string { return fmt.Sprintf("qv_build_hash(&%s, %d, %t)", s.Store, s.KeyCount, s.Unique) },
 		Init:   func(s Site) string { return fmt.Sprintf("qv::hash_layer<%t>(%s, %s)", s.Unique, s.Keys, s.Index) },
 	}
 }

@@ -28,6 +28,10 @@ const (
 	// Screen provides `bool may_hold(K key)`, a test much cheaper than find
 	// that is false only for an absent key.
 	Screen
+	// Prefetch provides `void prefetch(K key)`, which starts to load what find
+	// reads first, and `i64 likely_row(K key)`, the row that it reads next or
+	// else 0. A scan calls each on a block of keys before it looks them up.
+	Prefetch
 	// Nested promises that the layer needs nothing but rows sorted by its key,
 	// so that it can lie below another level.
 	Nested

@@ -19,19 +19,22 @@ TEST(products_and_copies_saturate) {
 }
 
 TEST(exact_reach_is_the_least_power_of_eight) {
-  CHECK(reach(i128(5), i128(5)) == 1 && reach(i128(5), i128(-5)) == 1);
-  for (i128 power = 1; power <= i128(1) << 63; power *= 8)
-    CHECK(reach(i128(lowest), lowest + power) == power && reach(i128(lowest), lowest + power + 1) == 8 * power);
+  CHECK(reach(i128(5), i128(5)) == 0 && reach(i128(5), i128(-5)) == 0);
+  i64 k = 0;
+  for (i128 power = 1; power <= i128(1) << 63; power *= 8, ++k) {
+    CHECK(reach(i128(lowest), lowest + power) == k && reach(i128(lowest), lowest + power + 1) == k + 1);
+    CHECK(before(lowest + power, k) == lowest);
+  }
 }
 
 TEST(float_reach_leads_back_to_the_start) {
   const double points[] = {-infinite, -1.7e308, -1e300, -1e16, -1, -1e-17, -5e-324, 0, 5e-324, 1e-300, 0.1, 1, 8, 1e16, 1e16 + 2, 1e300, 1.7e308, infinite, not_a_number};
   for (const double start : points)
     for (const double end : points) {
-      const double r = reach(start, end);
-      CASE("%g to %g reaches %g", start, end, r);
-      int exponent;
-      CHECK(r == 0 || r == infinite || (__builtin_frexp(r, &exponent) == 0.5 && (exponent - 1) % 3 == 0));
+      const i64 r = reach(start, end);
+      CASE("%g to %g reaches %ld", start, end, r);
+      CHECK(0 <= r && r <= endless_reach);
+      CHECK(r == endless_reach || !(end - start > 1e-290) || -before(0.0, r) <= 16 * (end - start));
       for (const double x : points) CHECK(!(le(start, x) && le(x, end)) || le(before(x, r), start));
     }
 }

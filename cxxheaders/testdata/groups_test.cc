@@ -6,7 +6,7 @@ using namespace qv;
 
 static bool aggregate(Store& s, bool dense, const std::vector<Entry>& rows, int first_part, i64 width, Combine combine) {
   if (dense) return sum_ids<DenseGroups<Entry>>(s, rows, first_part, i64(-9), width), qv_merge_dense_groups(&s, combine);
-  return sum_ids<HashGroups<Entry>>(s, rows, first_part), qv_merge_hash_groups(&s, combine);
+  return sum_ids<HashGroups<Entry>>(s, rows, first_part, combine), qv_merge_hash_groups(&s, combine);
 }
 
 TEST(groups_merge_across_threads) {

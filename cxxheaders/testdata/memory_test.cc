@@ -9,7 +9,7 @@ enum Routine { Rows, Sort, TopK, Hashed, Dense, Bitmap, UniqueBitmap, BTree, Has
 bool run_routine(Run& run, int routine, const std::vector<Entry>& rows, i64 width) {
   Store s;
   if (!s.open(run, entry_layout, run.threads, routine == TopK ? i64(rows.size()) / 50 : no_limit)) return false;
-  if (routine == HashMerge) return sum_ids<HashGroups<Entry>>(s, rows, 0), qv_merge_hash_groups(&s, add_ids) && qv_build_rows(&s);
+  if (routine == HashMerge) return sum_ids<HashGroups<Entry>>(s, rows, 0, Combine(add_ids)), qv_merge_hash_groups(&s, add_ids) && qv_build_rows(&s);
   if (routine == DenseMerge) return sum_ids<DenseGroups<Entry>>(s, rows, 0, i64(0), width), qv_merge_dense_groups(&s, add_ids) && qv_build_rows(&s);
   append(s, rows);
   switch (routine) {

@@ -66,7 +66,8 @@ func cast() Func {
 				return Any(t, false), NoFault
 			}
 			n := unitsPer(a.Type, t)
-			info, may := bounded(t, times(a.Min, n), times(a.Max, n))
+			floor, ceiling := castLimits(a.Type, t)
+			info, may := clamped(t, times(a.Min, n), times(a.Max, n), floor, ceiling)
 			return info, overflowIf(may)
 		},
 		Cxx: func(c *Call, args []string) string {
@@ -82,9 +83,23 @@ func cast() Func {
 		},
 		Try: func(c *Call, args []string, out string) string {
 			n := CxxInt(unitsPer(c.Args[0].Info().Type, c.info.Type))
-			return checked(c, fmt.Sprintf("__builtin_mul_overflow(%s, %s, &%s)", args[0], n, out), out)
+			overflows := fmt.Sprintf("__builtin_mul_overflow(%s, %s, &%s)", args[0], n, out)
+			if c.info.Kind != Decimal {
+				return overflows
+			}
+			_, limit := castLimits(c.Args[0].Info().Type, c.info.Type)
+			return fmt.Sprintf("(%s || %s > %s || %[2]s < -%[3]s)", overflows, out, CxxInt(limit))
 		},
 	}
+}
+
+// castLimits holds a cast to the precision of its target, if that is narrower.
+func castLimits(from, to Type) (lo, hi *big.Int) {
+	if to.Kind != Decimal || from.wholeDigits() <= to.wholeDigits() {
+		return to.limits()
+	}
+	hi = new(big.Int).Sub(Pow10(to.Precision), one)
+	return new(big.Int).Neg(hi), hi
 }
 
 func multiplied(code string, n *big.Int, r Rep) string {

@@ -63,10 +63,24 @@ const (
 
 // The functions. They are filled in by init, because typing rules refer to them.
 var (
-	Add, Sub, Mul, Div, Mod, Neg = new(Func), new(Func), new(Func), new(Func), new(Func), new(Func)
-	Eq, Ne, Lt, Le, Gt, Ge       = new(Func), new(Func), new(Func), new(Func), new(Func), new(Func)
-	And, Or, Not, IsNull         = new(Func), new(Func), new(Func), new(Func)
-	If, Coalesce                 = new(Func), new(Func)
+	Add      = new(Func)
+	Sub      = new(Func)
+	Mul      = new(Func)
+	Div      = new(Func)
+	Mod      = new(Func)
+	Neg      = new(Func)
+	Eq       = new(Func)
+	Ne       = new(Func)
+	Lt       = new(Func)
+	Le       = new(Func)
+	Gt       = new(Func)
+	Ge       = new(Func)
+	And      = new(Func)
+	Or       = new(Func)
+	Not      = new(Func)
+	IsNull   = new(Func)
+	If       = new(Func)
+	Coalesce = new(Func)
 
 	// Units(x, n) is the stored integer of a counted value times n, as a
 	// decimal of scale 0. Past 128 bits it saturates, which keeps its order
@@ -76,9 +90,10 @@ var (
 	// little-endian, under a leading 1 bit. Longer text gives 0.
 	Pack = new(Func)
 
-	// Reach(start, end) is a power of 8 that is at least end - start. Before(x,
-	// reach) is x - reach, rounded down. They serve interval joins.
-	Reach, Before = new(Func), new(Func)
+	// Reach(start, end) numbers the least power of 8 that covers end - start.
+	Reach = new(Func)
+	// Before(x, reach) is x less that power. With Reach, it serves interval joins.
+	Before = new(Func)
 
 	castFunc = new(Func)
 	table    []*Func

@@ -159,7 +159,8 @@ func (r row) evaluate(t *testing.T, e Expr) (*big.Rat, bool) {
 	if v != nil {
 		stored := new(big.Rat).Mul(v, scaled(one, info.Scale))
 		exact := Info{Min: stored.Num(), Max: stored.Num()}
-		if c.Func != Units && !exact.within(info.limits()) {
+		narrows := c.Func == castFunc && info.Kind == Decimal && info.wholeDigits() < c.Args[0].Info().wholeDigits()
+		if c.Func != Units && !exact.within(info.limits()) || narrows && stored.Num().CmpAbs(Pow10(info.Precision)) >= 0 {
 			fault = Overflow
 		} else if !stored.IsInt() || !exact.within(info.Min, info.Max) {
 			t.Fatalf("%s is %s on %v, outside [%s, %s]", e, stored, r, info.Min, info.Max)

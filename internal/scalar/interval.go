@@ -5,7 +5,11 @@ import (
 	"math/big"
 )
 
-var maxMeasurable = new(big.Int).Lsh(one, 64)
+var (
+	maxMeasurable = new(big.Int).Lsh(one, 64)
+	widestReach   = big.NewInt(23)  // between two measurable values
+	endlessReach  = big.NewInt(680) // qv::endless_reach
+)
 
 // Measurable reports whether Reach and Before take such values.
 func Measurable(i Info) bool {
@@ -20,25 +24,22 @@ func reach() Func {
 			if !Measurable(start) || !Measurable(end) || !SameUnit(start.Type, end.Type) {
 				return nil, fmt.Errorf("reach cannot measure from %s to %s", start.Type, end.Type)
 			}
-			if start.Kind.IsFloat() {
-				return o.call(f, Of(Float64), args...), nil
-			}
-			return o.call(f, DecimalOf(MaxPrecision, 0), args...), nil
+			return o.call(f, Of(Int64), args...), nil
 		},
 		bounds: func(t Type, args []Expr) (Info, Fault) {
-			if t.Kind.IsFloat() {
-				return Any(t, false), NoFault
+			if args[0].Info().Kind.IsFloat() {
+				return Info{Type: t, Min: zero, Max: endlessReach}, NoFault
 			}
 			_, longest := differenceBounds(args[1].Info(), args[0].Info())
-			return Info{Type: t, Min: one, Max: times(greatest(longest, one), big.NewInt(8))}, NoFault
+			return Info{Type: t, Min: zero, Max: big.NewInt(int64(greatest(longest, one).BitLen()+2) / 3)}, NoFault
 		},
 		Cxx: func(c *Call, args []string) string {
 			work := RepI128
-			if c.info.Kind.IsFloat() {
+			if c.Args[0].Info().Kind.IsFloat() {
 				work = RepF64
 			}
 			args = converted(c, args, work)
-			return c.info.Rep().Convert(fmt.Sprintf("qv::reach(%s, %s)", args[0], args[1]), work)
+			return fmt.Sprintf("qv::reach(%s, %s)", args[0], args[1])
 		},
 	}
 }
@@ -51,9 +52,9 @@ func before() Func {
 		apply: func(o Origin, f *Func, args []Expr) (Expr, error) {
 			x, by := args[0].Info(), args[1].Info()
 			switch {
-			case x.Kind.IsFloat() && by.Kind.IsFloat():
+			case x.Kind.IsFloat() && by.Kind.IsInteger():
 				return o.call(f, Of(Float64), args...), nil
-			case x.Kind.IsCounted() && Measurable(x) && by.Kind.IsExact() && by.within(zero, Pow10(30)):
+			case x.Kind.IsCounted() && Measurable(x) && by.Kind.IsInteger() && by.within(zero, widestReach):
 				return o.call(f, x.Type, args...), nil
 			}
 			return nil, fmt.Errorf("before cannot take %s from %s", by.Type, x.Type)
@@ -62,16 +63,11 @@ func before() Func {
 			if t.Kind.IsFloat() {
 				return Any(t, false), NoFault
 			}
-			lo, hi := differenceBounds(args[0].Info(), args[1].Info())
-			return Info{Type: t, Min: lo, Max: hi}, NoFault
+			x, widest := args[0].Info(), new(big.Int).Lsh(one, 3*uint(args[1].Info().Max.Int64()))
+			return Info{Type: t, Min: new(big.Int).Sub(x.Min, widest), Max: x.Max}, NoFault
 		},
 		Cxx: func(c *Call, args []string) string {
-			r := c.info.Rep()
-			args = converted(c, args, r)
-			if r == RepF64 {
-				return fmt.Sprintf("qv::before(%s, %s)", args[0], args[1])
-			}
-			return narrowed(r, args[0]+" - "+args[1])
+			return fmt.Sprintf("qv::before(%s, i64(%s))", converted(c, args[:1], c.info.Rep())[0], args[1])
 		},
 	}
 }

@@ -80,7 +80,7 @@ func format(e Expr, context int, redact bool) string {
 	case f == castFunc && redact:
 		return "cast(" + format(c.Args[0], 0, redact) + ")"
 	case f == castFunc:
-		return "cast(" + format(c.Args[0], 0, redact) + " as " + c.info.Type.String() + ")"
+		return "cast(" + format(c.Args[0], 0, redact) + " as " + c.info.String() + ")"
 	case f.precedence == 0:
 		args := make([]string, len(c.Args))
 		for i, a := range c.Args {

@@ -70,10 +70,10 @@ func (i Info) Rep() Rep {
 
 // Convert returns C++ for the value of code, which is held as from, held as r.
 func (r Rep) Convert(code string, from Rep) string {
-	switch {
-	case r == from:
+	switch r {
+	case from:
 		return code
-	case r == RepStr:
+	case RepStr:
 		return "qv::Str{}" // only a NULL has another representation
 	}
 	return r.String() + "(" + Unwrap(code) + ")"

@@ -78,14 +78,6 @@ func (k Kind) IsText() bool { return k == String || k == Binary }
 // IsCounted reports whether a value of k is stored as a whole number of units.
 func (k Kind) IsCounted() bool { return k.IsExact() || k.IsTemporal() || k == Bool }
 
-// bits is the width of an integer kind.
-func (k Kind) bits() int {
-	if k.IsSigned() {
-		return 8 << (k - Int8)
-	}
-	return 8 << (k - Uint8)
-}
-
 // Type is the type of a column or an expression. Types compare with ==.
 type Type struct {
 	Kind      Kind

@@ -47,7 +47,15 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 			left.screens = append(slices.Clone(d.screens), screen{t.probe, r.Name, share})
 		}
 	}
-	return l.produce(n.Inputs()[0], left, func(e env) []alir.Stmt {
+	driver := n.Inputs()[0]
+	if t.rng != nil && t.probe == nil {
+		// Searches in ascending order walk the rows, where others would miss the cache at every step.
+		from := t.rng.bounds[0].Value
+		if min(l.facts.Rows(driver), l.facts.Rows(n.Inputs()[1])) > plan.CachedRows && !plan.Ascending(driver, from) {
+			driver = plan.NewSort(driver, []plan.SortKey{{Expr: from}})
+		}
+	}
+	return l.drive(driver, left, t.probe, n.Inputs()[1], t.relation, func(e env) []alir.Stmt {
 		switch n.Kind {
 		case plan.Inner:
 			return l.matches(t, e, need, next(e.with(t.columns)))
@@ -90,7 +98,7 @@ func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 	unique := len(n.Keys) > 0 && l.facts.AtMostOneMatch(n)
 	if !unique {
 		if t.rng, t.conds = findRange(n); t.rng != nil {
-			levels = append(levels, t.rng.levels()...)
+			levels = append(levels, t.rng.levels(len(levels))...)
 		}
 	}
 	t.conds = safeFirst(t.conds)

@@ -59,7 +59,12 @@ func (l *lowerer) multiway(n *plan.Multiway, d demand, next consumer) []alir.Stm
 
 	driver := d.and(plan.Exprs(n)...)
 	driver.joins += len(inputs) - 1
-	return l.produce(inputs[0], driver, func(e env) []alir.Stmt {
+	first := steps[0].inputs[0] // the largest input that the driver looks up
+	var key []scalar.Expr
+	for _, c := range steps[0].classes {
+		key = append(key, classes[c][0])
+	}
+	return l.drive(inputs[0], driver, key, inputs[first], tries[first].relation, func(e env) []alir.Stmt {
 		w := &trieWalk{lowerer: l, classes: classes, tries: tries, need: need, next: next}
 		return w.enter(steps, make([]int, len(inputs)), e, n.Conds)
 	})

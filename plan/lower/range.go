@@ -14,7 +14,7 @@ import (
 // With bounds on both sides of one right value, as in a band join, that is all.
 // An interval join bounds two: start ≤ p and end ≥ q. Its rows are first split
 // by their reach, the power of 8 that covers end − start. Among rows of one
-// reach, end ≥ q implies start ≥ q − reach, so a few long intervals do not
+// reach, end ≥ q implies start ≥ q − that power, so a few long intervals do not
 // widen the search for the many short ones.
 type keyRange struct {
 	key    scalar.Expr
@@ -105,10 +105,15 @@ func (r *keyRange) endedBy(q inequality) bool {
 		scalar.Measurable(start) && scalar.Measurable(end) && scalar.Measurable(q.Value.Info())
 }
 
-func (r *keyRange) levels() []keyLevel {
+// levels returns the levels of the range, to go below some others.
+func (r *keyRange) levels(above int) []keyLevel {
 	levels := []keyLevel{{[]keyPart{{value: r.key}}, storage.Sorted()}}
 	if r.end != nil {
-		levels = slices.Insert(levels, 0, keyLevel{[]keyPart{{value: scalar.Must(scalar.Reach, r.key, r.end)}}, storage.Sorted()})
+		layer := storage.Dense()
+		if above > 0 {
+			layer = storage.Sorted()
+		}
+		levels = slices.Insert(levels, 0, keyLevel{[]keyPart{{value: scalar.Must(scalar.Reach, r.key, r.end)}}, layer})
 	}
 	return levels
 }

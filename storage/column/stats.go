@@ -14,14 +14,16 @@ import (
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
-// Stats is what one pass over a column shows. All of it is exact.
+// Stats is what one pass over a column shows. Nothing in it is an estimate.
 type Stats struct {
-	// Info holds the least and the greatest value. Floats have no bounds.
+	// Info holds the least and the greatest value. Floats have no bounds, and
+	// bools those of their type.
 	Info  scalar.Info
 	Nulls int64
-	// Sorted says that the values never descend and none is NULL. Strict says
-	// that they always ascend.
-	Sorted, Strict bool
+	// Sorted says that the values never descend and none is NULL, Strict that
+	// they always ascend, and Unsorted that they descend somewhere. For floats
+	// and bools, none of them is found.
+	Sorted, Strict, Unsorted bool
 }
 
 // Stats measures the column on first use. It fails if the offsets of a text
@@ -77,6 +79,7 @@ func (c *Column) measure() (Stats, error) {
 	case integerPasses[rep] != nil:
 		integerPasses[rep](c, &s)
 	}
+	s.Unsorted = !s.Sorted && c.nulls == 0 && !c.Type.Kind.IsFloat() && c.Type.Kind != scalar.Bool
 	s.Sorted = s.Sorted && c.nulls == 0
 	s.Strict = s.Strict && s.Sorted
 	c.measured.Store(true)
