@@ -30,6 +30,7 @@ func TestJoinCases(t *testing.T) {
 		{"NULL key on the left", a("N").LeftJoin(b("7 7 7"), ab), "N N"},
 		{"NULL keys in a full join", a("1 N").FullJoin(b("1 N"), ab), "1 1, N N, N N"},
 		{"anti join is not NOT IN", a("3 N").AntiJoin(b("8 N"), ab), "3, N"},
+		{"NOT IN", a("3 N").AntiJoin(b("8 N"), frame.Where(col("a").Eq(col("b")).FillNull(true))), ""},
 		{"filter over padding", a("1 2 3").LeftJoin(flags, frame.On("a")).Filter(frame.Coalesce(col("flag"), true)).Select("a"), "2, 3"},
 		{"signed and unsigned keys", a("1152921504606846976").Join(frameWith(cells("b", tU64, "1152921504606846977")), ab), ""},
 		{"keys with the same bits", a("-1 4").Join(frameWith(cells("b", tU64, "18446744073709551615 4")), ab), "4 4"},

@@ -132,9 +132,10 @@ func (f *Facts) cost(n *Join) float64 {
 		case !inOrder:
 			each = stepCost*math.Log2(2+rows) + 3*miss(rows)
 		}
-		// Its filters, and the other keys, are tested on every row that the levels find.
+		// Its filters, the other keys and the conditions are tested on every row that
+		// the levels find, where a build could have made a range of an inequality.
 		keys := n.KeysInPlace()
-		if tests := len(conds) + len(n.Keys) - keys; tests > 0 {
+		if tests := len(conds) + len(n.Keys) - keys + len(n.Conds); tests > 0 {
 			each += f.Matches(NewJoin(n.Kind, left, scan, n.Keys[:keys], nil)) * stepCost * float64(tests)
 		}
 		return cost + probes*each

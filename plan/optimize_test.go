@@ -105,7 +105,17 @@ func TestFactorise(t *testing.T) {
 			lacks: patterns{`Multiway`, `dups`},
 		},
 		{
-			name:  "not a part that a condition reads",
+			name:  "the right side of a left join is summed first",
+			chain: orders.LeftJoin(edges, frame.Match("customer", "from")).GroupBy("day").Agg(col("to").Sum(), frame.Count()),
+			has:   patterns{`Join left.*\s+Scan.*\s+Aggregate copies`, `coalesce\(copies, 1\)`},
+		},
+		{
+			name:  "parts that keep a column are still shrunk",
+			chain: orders.Join(items, frame.Match("day", "units")).GroupBy("customer", "units").Agg(frame.Count()),
+			has:   patterns{`Aggregate copies = sum\(1\) by key = units, units`},
+		},
+		{
+			name:  "not a part that a condition keeps as large as it is",
 			chain: path.Filter(col("a").Lt(col("d"))).Agg(frame.Count()),
 			lacks: patterns{`copies`},
 			has:   patterns{`dups`},
@@ -140,6 +150,11 @@ func TestChooseSides(t *testing.T) {
 			chain: orders.Filter(col("total").Eq(7)).Join(items, frame.Match("id", "order")).Select("units"),
 			has:   patterns{`in place by sorted\(order\)`},
 			lacks: patterns{`let `},
+		},
+		{
+			name:  "but not if many rows of a key would be tested against an inequality",
+			chain: items.LeftJoin(orders, frame.Match("units", "day"), frame.Where(col("total").Between(col("order"), col("order").Add(1)))).Select("id"),
+			has:   patterns{`\(day\) sorted\(total\)`},
 		},
 		{
 			name:  "consecutive keys are positions",
