@@ -93,7 +93,14 @@ func checkLevel(r *Relation, i int, level Level) error {
 	case i > 0 && !layer.Can.Has(storage.Nested):
 		return fmt.Errorf("a %s layer cannot lie below another level", layer.Name)
 	case layer.Can.Has(storage.Ranged) && (len(level.Attrs) > 1 || !HasRange(r.Info(level.Attrs[0]))):
-		return fmt.Errorf("a %s layer needs one integer key of a known range that is never NULL, which %s is not", layer.Name, tuple(level.Attrs))
+		reason := "has no such range"
+		switch key := r.Info(level.Attrs[0]); {
+		case len(level.Attrs) > 1 || !key.Kind.IsCounted():
+			reason = "is not one integer"
+		case key.Nullable:
+			reason = "can be NULL"
+		}
+		return fmt.Errorf("a %s layer needs one integer key that is never NULL and has a range within int64, but %s %s", layer.Name, tuple(level.Attrs), reason)
 	}
 	return nil
 }

@@ -31,7 +31,7 @@ var faults = []struct{ text, message string }{
 	{"input C(x decimal(40, 2))\n(1)", "line 3, column 11: a decimal has at most 38 digits, including those after the point"},
 	{"input C(x int64, x int64)\n(1)", `line 3, column 7: "x" cannot name another attribute`},
 	{"input C(x int64) as heap(x)\n(1)", "line 3, column 21: there is no layer heap"},
-	{"input C(x string) as dense(x)\n(1)", "line 3, column 7: a dense layer needs one integer key of a known range that is never NULL, which x is not"},
+	{"input C(x string) as dense(x)\n(1)", "line 3, column 7: a dense layer needs one integer key that is never NULL and has a range within int64, but x is not one integer"},
 	{"input C(x int64, y int64) as sorted(x) hash(y)\n(1)", "line 3, column 7: a hash layer cannot lie below another level"},
 	{"input C(x int64) as sorted(x) limit 1\n(1)", "line 3, column 7: a limit cannot be negative, nor go with levels"},
 	{"output(x) as order(y)\n(1)", "line 3, column 1: there is no attribute y to order by"},

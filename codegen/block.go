@@ -69,7 +69,8 @@ func (b *rowBlock) filter(w *walk, in *alir.Input) {
 
 // vectorises reports whether a condition only compares and combines numbers.
 func vectorises(cond scalar.Expr) bool {
-	plain := true
+	const largest = 32
+	plain := scalar.Size(cond) <= largest
 	scalar.Walk(cond, func(e scalar.Expr) {
 		info := e.Info()
 		plain = plain && !info.Nullable && info.Rep() != scalar.RepStr && info.Rep() != scalar.RepI128

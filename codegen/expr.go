@@ -25,6 +25,9 @@ func (s scope) eval(e scalar.Expr) value {
 	return v.as(e.Info().Rep())
 }
 
+// longestCondition is in characters of C++.
+const longestCondition = 1000
+
 // truth returns the condition that e is true, and neither false nor NULL.
 func (s scope) truth(e scalar.Expr) string {
 	c, ok := e.(*scalar.Call)
@@ -33,6 +36,12 @@ func (s scope) truth(e scalar.Expr) string {
 		return both(v.valid, v.code)
 	}
 	left := s.truth(c.Args[0])
+	if len(left) > longestCondition {
+		// g++ takes quadratic time over one long chain, unless it cannot see through it.
+		name := s.fn.names.fresh("so_far")
+		s.out.line("const bool %s = qv::opaque(%s);", name, spelled(left))
+		left = name
+	}
 	switch {
 	case !scalar.CanFail(c.Args[1]) && c.Func == scalar.And:
 		return both(left, s.truth(c.Args[1]))
@@ -77,9 +86,16 @@ func (s scope) literal(l *scalar.Literal) value {
 		word = s.unit.addArgs(literalArgs(l)...)
 		s.unit.literals[l] = word
 	}
-	name := s.fn.locals.declare("literal", "const "+rep.String(), fmt.Sprintf(" = run.arg<%s>(%d)", rep, word))
-	return value{code: name, rep: rep}
+	code := fmt.Sprintf("run.arg<%s>(%d)", rep, word)
+	if len(s.fn.locals.known) < maxHoisted {
+		code = s.fn.locals.declare("literal", "const "+rep.String(), " = "+code)
+	}
+	return value{code: code, rep: rep}
 }
+
+// maxHoisted is how many locals a function has before its literals are read
+// where they are used. No more would stay in registers.
+const maxHoisted = 64
 
 // literalArgs lays a literal out as its C++ type lies in little-endian memory.
 func literalArgs(l *scalar.Literal) []Arg {

@@ -8,21 +8,20 @@ import (
 
 // keyType is the parts of a loop's value. In C++ it is one object, so that
 // layers compare and hash any key alike: a plain value, a qv::Opt if it may be
-// NULL, and a qv::Pair for each further part.
+// NULL, and a qv::Pair of its halves if it has several parts.
 type keyType []scalar.Info
 
 func (k keyType) String() string {
 	if len(k) == 0 {
 		return "bool"
 	}
-	first := k[0].Rep().String()
+	if len(k) > 1 {
+		return fmt.Sprintf("qv::Pair<%s, %s>", k[:len(k)/2], k[len(k)/2:])
+	}
 	if k[0].Nullable {
-		first = "qv::Opt<" + first + ">"
+		return "qv::Opt<" + k[0].Rep().String() + ">"
 	}
-	if len(k) == 1 {
-		return first
-	}
-	return fmt.Sprintf("qv::Pair<%s, %s>", first, k[1:])
+	return k[0].Rep().String()
 }
 
 // join returns the key that is made of parts.
@@ -37,31 +36,27 @@ func (k keyType) join(parts []value) string {
 }
 
 func (k keyType) initializer(parts []value) string {
-	first := scalar.Unwrap(parts[0].as(k[0].Rep()).code)
+	if half := len(k) / 2; half > 0 {
+		return "{" + k[:half].initializer(parts[:half]) + ", " + k[half:].initializer(parts[half:]) + "}"
+	}
+	code := scalar.Unwrap(parts[0].as(k[0].Rep()).code)
 	if k[0].Nullable {
-		first = fmt.Sprintf("{%s, bool(%s)}", first, spelled(parts[0].valid))
+		return fmt.Sprintf("{%s, bool(%s)}", code, spelled(parts[0].valid))
 	}
-	if len(k) == 1 {
-		return first
-	}
-	return "{" + first + ", " + k[1:].initializer(parts[1:]) + "}"
+	return code
 }
 
 // split returns the parts of the key held in a variable.
 func (k keyType) split(variable string) []value {
-	parts := make([]value, len(k))
-	for i, info := range k {
-		code := variable
-		if i < len(k)-1 {
-			code += ".first"
-		}
-		parts[i] = value{code: code, rep: info.Rep()}
-		if info.Nullable {
-			parts[i].code, parts[i].valid = code+".value", code+".valid"
-		}
-		variable += ".rest"
+	switch half := len(k) / 2; {
+	case len(k) == 0:
+		return nil
+	case half > 0:
+		return append(k[:half].split(variable+".first"), k[half:].split(variable+".rest")...)
+	case k[0].Nullable:
+		return []value{{variable + ".value", variable + ".valid", k[0].Rep()}}
 	}
-	return parts
+	return []value{{code: variable, rep: k[0].Rep()}}
 }
 
 func (s scope) evalAll(exprs []scalar.Expr) []value {

@@ -10,6 +10,12 @@ constexpr i128 wide(u64 lo, u64 hi) { return i128(u128(hi) << 64 | lo); }
 constexpr i128 max_decimal = i128(10000000000000000000ull) * 10000000000000000000ull - 1;
 constexpr i128 max_i128 = wide(~u64(0), ~u64(0) >> 1);
 
+// Returns v, and keeps the compiler from reordering loads and tests across it.
+QV_INLINE bool opaque(bool v) {
+  asm volatile("" : "+r"(v) : : "memory");
+  return v;
+}
+
 QV_INLINE bool past_decimal(i128 v) { return v > max_decimal || v < -max_decimal; }
 
 QV_INLINE i128 mul_saturating(i128 v, i128 positive) {

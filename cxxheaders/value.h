@@ -19,7 +19,8 @@ template <class T> struct Opt {
   bool valid;
 };
 
-// A key of several attributes; Rest is the last one or another Pair.
+// A key of several attributes, as a balanced tree so that wide keys compile
+// quickly. For the same reason, its functions are inlined only if they are small.
 template <class First, class Rest> struct Pair {
   First first;
   Rest rest;
@@ -48,7 +49,7 @@ QV_INLINE bool eq(Str a, Str b) {
   return __builtin_memcmp(a.data, b.data, n) == 0;
 }
 template <class T> QV_INLINE bool eq(Opt<T> a, Opt<T> b) { return a.valid == b.valid && (!a.valid || eq(a.value, b.value)); }
-template <class F, class R> QV_INLINE bool eq(Pair<F, R> a, Pair<F, R> b) { return eq(a.first, b.first) && eq(a.rest, b.rest); }
+template <class F, class R> inline bool eq(const Pair<F, R>& a, const Pair<F, R>& b) { return eq(a.first, b.first) && eq(a.rest, b.rest); }
 
 template <class T> QV_INLINE bool lt(T a, T b) { return a < b; }
 QV_INLINE bool lt(double a, double b) { return (a == a) & !(a >= b); }
@@ -59,7 +60,7 @@ inline bool lt(Str a, Str b) {
   return order ? order < 0 : a.size < b.size;
 }
 template <class T> QV_INLINE bool lt(Opt<T> a, Opt<T> b) { return a.valid && (!b.valid || lt(a.value, b.value)); }
-template <class F, class R> QV_INLINE bool lt(Pair<F, R> a, Pair<F, R> b) {
+template <class F, class R> inline bool lt(const Pair<F, R>& a, const Pair<F, R>& b) {
   return eq(a.first, b.first) ? lt(a.rest, b.rest) : lt(a.first, b.first);
 }
 
@@ -100,7 +101,7 @@ inline u64 hash(Str s, u64 h = 0) {
 }
 QV_INLINE u64 hash_null(u64 h) { return mix(h + 0xbf58476d1ce4e5b9ull); }
 template <class T> QV_INLINE u64 hash(Opt<T> v, u64 h = 0) { return v.valid ? hash(v.value, h) : hash_null(h); }
-template <class F, class R> QV_INLINE u64 hash(Pair<F, R> v, u64 h = 0) { return hash(v.rest, hash(v.first, h)); }
+template <class F, class R> inline u64 hash(const Pair<F, R>& v, u64 h = 0) { return hash(v.rest, hash(v.first, h)); }
 
 // How far an integer key lies above min. A key below min, a key past int64
 // and NULL all give a distance beyond any table.

@@ -84,11 +84,18 @@ type compilation struct {
 	stats   Stats
 }
 
+// maxOperators is far above real queries. It stops those that double at each
+// step before they take all of the memory.
+const maxOperators = 4000
+
 func (f *Frame) compile(ctx context.Context, s settings) (*compilation, error) {
 	start := time.Now()
 	root, err := f.node()
 	if err != nil {
 		return nil, err
+	}
+	if plan.Size(root) > maxOperators {
+		return nil, fmt.Errorf("the query has more than %d operators, counting a frame once for each use; Collect a part of it, and go on from Lazy", maxOperators)
 	}
 	query := plan.Resolve(root)
 	c := &compilation{settings: s, names: query.Labels}

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"errors"
+	"fmt"
 	"strconv"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
@@ -35,6 +36,7 @@ type (
 	callTerm    struct {
 		fn   *scalar.Func
 		args []Expr
+		size int // in nodes, with a shared one counted for each use
 	}
 	aggregateTerm struct {
 		name string
@@ -57,10 +59,22 @@ func (t columnTerm) String() string {
 
 func (t literalTerm) String() string { return t.value.String() }
 
-func (t callTerm) String() string {
+func (t callTerm) String() string { return t.spell(deepestShown) }
+
+// deepestShown is how far down an expression is spelt out in a message.
+const deepestShown = 6
+
+func (t callTerm) spell(depth int) string {
+	if depth == 0 {
+		return "…"
+	}
 	args := make([]string, len(t.args))
 	for i, a := range t.args {
-		args[i] = a.body().String()
+		if inner, ok := a.term.(callTerm); ok {
+			args[i] = inner.spell(depth - 1)
+		} else {
+			args[i] = a.body().String()
+		}
 	}
 	return scalar.Spell(t.fn, args)
 }
@@ -108,12 +122,34 @@ func (e Expr) Asc() Expr {
 	return e
 }
 
+// maxExprSize stops an expression that doubles at each step.
+const maxExprSize = 20_000
+
 func call(fn *scalar.Func, operands ...Operand) Expr {
-	args := make([]Expr, len(operands))
+	t := callTerm{fn: fn, args: make([]Expr, len(operands)), size: 1}
 	for i, o := range operands {
-		args[i] = Lit(o)
+		t.args[i] = Lit(o)
+		if bad, ok := t.args[i].term.(invalidTerm); ok {
+			return Expr{term: bad}
+		}
+		t.size += t.args[i].size()
 	}
-	return Expr{term: callTerm{fn, args}}
+	if t.size > maxExprSize {
+		return invalid(fmt.Errorf("an expression has more than %d parts; name some of them with WithColumns", maxExprSize))
+	}
+	return Expr{term: t}
+}
+
+func (e Expr) size() int {
+	switch t := e.term.(type) {
+	case callTerm:
+		return t.size
+	case aggregateTerm:
+		if t.arg != nil {
+			return 1 + t.arg.size()
+		}
+	}
+	return 1
 }
 
 // Add is e + x.

@@ -50,6 +50,9 @@ func (f *Frame) aggregate(op string, keys, columns []Expr) *Frame {
 		}
 		groups.aggregate = func(t aggregateTerm, origin scalar.Origin) (result scalar.Expr, err error) {
 			var arg scalar.Expr
+			if t.arg != nil && t.arg.aggregates() {
+				return nil, fmt.Errorf("%s: aggregates cannot nest; use a second Agg", t)
+			}
 			if t.arg != nil {
 				if arg, err = rows.resolve(*t.arg); err != nil {
 					return nil, err

@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"reflect"
@@ -47,7 +48,15 @@ func Lit(value Operand) Expr {
 	case v.Kind() == reflect.Pointer && v.Elem().Kind() != reflect.Pointer && v.Elem().Kind() != reflect.Interface:
 		return Lit(v.Elem().Interface())
 	}
-	return invalid(fmt.Errorf("%w: a %T cannot be a literal", ErrType, value))
+	return wrongType(value, "be a literal")
+}
+
+func wrongType(value Operand, purpose string) Expr {
+	switch value.(type) {
+	case WhenClause, ThenClause:
+		return invalid(errors.New("a When must end with Then and Otherwise; Otherwise(nil) gives NULL"))
+	}
+	return invalid(fmt.Errorf("%w: a value of type %T cannot %s", ErrType, value, purpose))
 }
 
 var numberKinds = map[reflect.Kind]scalar.Kind{

@@ -158,7 +158,7 @@ func selected(selectors ...Selector) []Expr {
 				exprs = append(exprs, Col(name))
 			}
 		default:
-			exprs = append(exprs, invalid(fmt.Errorf("%w: a column is chosen by a string or an Expr, not by a %T", ErrType, s)))
+			exprs = append(exprs, wrongType(s, "choose a column; use a name or an Expr"))
 		}
 	}
 	return exprs

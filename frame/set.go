@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/quiver-frame/quiver/im"
@@ -45,11 +46,13 @@ func (f *Frame) Except(other *Frame) *Frame { return f.combine("Except", other, 
 func (f *Frame) Distinct() *Frame {
 	return f.then("Distinct", func(input plan.Node, _ resolver) (plan.Node, error) {
 		if len(input.Schema()) == 0 {
-			return nil, errNoColumns
+			return nil, errEmptySchema
 		}
 		return distinct(input), nil
 	})
 }
+
+var errEmptySchema = errors.New("the frame has no columns")
 
 func distinct(n plan.Node) plan.Node { return plan.NewAggregate(n, unchanged(n.Schema()), nil) }
 
@@ -86,10 +89,14 @@ func (f *Frame) combine(op string, other *Frame, build func(a, b plan.Node) plan
 		case len(a) != len(b):
 			return nil, fmt.Errorf("the left side has %d columns and the right side %d", len(a), len(b))
 		case len(a) == 0:
-			return nil, errNoColumns
+			return nil, errEmptySchema
 		}
 		for i := range a {
 			x, y := a[i].Expr.Info().Type, b[i].Expr.Info().Type
+			if x.Kind == scalar.Opaque && x.String() == y.String() {
+				b[i].Name = a[i].Name // an error only if the query reads it
+				continue
+			}
 			t, ok := scalar.Common(x, y)
 			origin := scalar.Origin{Op: op, Expr: scalar.QuoteName(a[i].Name)}
 			first, errA := origin.Cast(a[i].Expr, t)

@@ -344,3 +344,21 @@ func mapInputs(n Node, rewrite func(Node) Node) Node {
 	}
 	return n.with(inputs)
 }
+
+// Size returns the number of operators in n, with a shared one counted for each
+// use. It stops counting at a billion.
+func Size(n Node) int {
+	sizes := map[Node]int{}
+	var size func(n Node) int
+	size = func(n Node) int {
+		if sizes[n] == 0 {
+			total := 1
+			for _, input := range n.Inputs() {
+				total = min(total+size(input), 1e9)
+			}
+			sizes[n] = total
+		}
+		return sizes[n]
+	}
+	return size(n)
+}

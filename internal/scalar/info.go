@@ -90,7 +90,7 @@ func Either(a, b Info) Info {
 	switch {
 	case a.Kind == Null:
 		return b.WithNullable(true)
-	case b.Kind == Null:
+	case b.Kind == Null || a.Kind == Opaque:
 		return a.WithNullable(true)
 	}
 	t, _ := Common(a.Type, b.Type)

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/quiver-frame/quiver/alir"
@@ -30,7 +31,7 @@ type step struct {
 //
 // Rows are enumerated only after every class has a value.
 func (l *lowerer) multiway(n *plan.Multiway, d demand, next consumer) []alir.Stmt {
-	inputs, classes, steps := n.Inputs(), packClasses(n.Classes), orderClasses(n)
+	inputs, classes, steps := n.Inputs(), packClasses(n.Classes), l.orderClasses(n)
 	need := d.need.and(n.Conds...)
 	tries := make([]stored, len(inputs))
 	for i := 1; i < len(inputs); i++ {
@@ -104,8 +105,9 @@ func packClasses(classes []plan.Class) []plan.Class {
 	return classes
 }
 
-// orderClasses takes next the class that most of the entered inputs constrain.
-func orderClasses(n *plan.Multiway) []step {
+// orderClasses takes next the class that most of the entered inputs constrain
+// and, among those, the one with the fewest values.
+func (l *lowerer) orderClasses(n *plan.Multiway) []step {
 	var steps []step
 	entered := make([]bool, len(n.Inputs()))
 	for i := 1; i < len(entered); i++ {
@@ -122,18 +124,19 @@ func orderClasses(n *plan.Multiway) []step {
 	done := make([]bool, len(n.Classes))
 	for {
 		var best step
-		most := 0
+		most, fewest := 0, 0.0
 		for c, class := range n.Classes {
-			s, constraints := step{classes: []int{c}}, 0
+			s, constraints, values := step{classes: []int{c}}, 0, math.Inf(1)
 			for i, member := range class {
 				if member != nil {
+					values = min(values, l.facts.Distinct(n, member))
 					if s.inputs = append(s.inputs, i); entered[i] {
 						constraints++
 					}
 				}
 			}
-			if class[0] == nil && !done[c] && constraints > most {
-				best, most = s, constraints
+			if class[0] == nil && !done[c] && (constraints > most || constraints == most && values < fewest) {
+				best, most, fewest = s, constraints, values
 			}
 		}
 		if most == 0 {
