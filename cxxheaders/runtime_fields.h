@@ -30,6 +30,11 @@ __attribute__((noinline)) inline void hash_rows(const char* rows, i64 size, i64 
   for (int k = 0; k < count; ++k)
     with_type(keys[k].rep, [=, f = keys[k]](auto t) {
       const char* row = rows;
+      if (k == 0 && f.valid < 0) {
+#pragma GCC unroll 4
+        for (i64 i = 0; i < n; ++i) __builtin_prefetch(row + i * size + 1024), hashes[i] = hash(load<decltype(t)>(row + i * size + f.offset));
+        return;
+      }
       for (i64 i = 0; i < n; ++i, row += size) {
         const u64 h = k ? hashes[i] : 0;
         hashes[i] = is_valid(row, f) ? hash(load<decltype(t)>(row + f.offset), h) : hash_null(h);

@@ -83,10 +83,9 @@ class HashBuild {
     char* const rows = rows_ + span.lo * size;
     u64* const all = directory_;
     u64* const directory = all + p * buckets;
-    Item* const items = allocate<Item>(s_, 2 * n);
+    u64* const hashes = allocate<u64>(s_, n);
     char* const copy = allocate<char>(s_, n * size);
-    if (!items || !copy) return;
-    u64* const hashes = reinterpret_cast<u64*>(items + n);
+    if (!hashes || !copy) return;
     memcpy(copy, rows, n * size);
     hash_rows(copy, size, n, s_.layout.keys, keys_, hashes);
 
@@ -94,31 +93,39 @@ class HashBuild {
     for (i64 i = 0; i < n; ++i) all[hashes[i] >> shift] = (all[hashes[i] >> shift] | filter_bits(hashes[i])) + (1 << 16);
     for (u64 b = 0, end = span.lo; i64(b) < buckets; ++b) end += directory[b] >> 16, directory[b] = end << 16 | u16(directory[b]);
     // Going backwards keeps the order, and leaves each entry at its bucket's start.
-    for (i64 i = n - 1; i >= 0; --i) items[((all[hashes[i] >> shift] -= 1 << 16) >> 16) - span.lo] = {hashes[i], copy + i * size};
+    char* const first = rows_;
+    for (i64 i = n - 1; i >= 0; --i) copy_row(first + ((all[hashes[i] >> shift] -= 1 << 16) >> 16) * size, copy + i * size, size);
 
-    if (!unique_ || s_.layout.key_count > keys_) order_buckets(items, n, parallel);
-    for (i64 i = 0; i < n; ++i) copy_row(rows + i * size, items[i].row, size);
-    release(s_, items);
+    if (!unique_ || s_.layout.key_count > keys_) order_buckets(directory, buckets, span.hi, hashes, copy, parallel);
+    release(s_, hashes);
     release(s_, copy);
   }
 
   // Brings equal keys together, and sorts them by any further keys. Two rows
-  // are together anyway, and most larger buckets hold a single key.
-  void order_buckets(Item* items, i64 n, bool parallel) {
+  // are together anyway, and most larger buckets hold a single key. list and
+  // copy are scratch space, with room for each row of the partition.
+  void order_buckets(const u64* directory, i64 buckets, i64 end, u64* list, char* copy, bool parallel) {
     const bool deeper = s_.layout.key_count > keys_;
-    const i64 reach = deeper ? 1 : 2;
-    for (i64 lo = 0; lo + reach < n;) {
-      const u64 bucket = items[lo].code >> shift_;
-      if (items[lo + reach].code >> shift_ != bucket) {
-        ++lo;
-        continue;
-      }
-      i64 hi = lo + 1;
-      bool one_key = !deeper;
-      for (; hi < n && items[hi].code >> shift_ == bucket; ++hi) one_key &= equal_rows(items[hi].row, items[lo].row, s_.layout.keys, keys_);
-      if (!one_key) RowSort(s_).sort(items + lo, items + n + lo, hi - lo, parallel);
-      lo = hi;
+    const auto bucket = [=](i64 b) { return Span{i64(directory[b] >> 16), b + 1 < buckets ? i64(directory[b + 1] >> 16) : end}; };
+    const i64 size = size_, fewest = deeper ? 2 : 3;
+    i64 listed = 0, longest = 0;
+    for (i64 b = 0; b < buckets && end > i64(directory[0] >> 16); ++b) {
+      const i64 n = bucket(b).size();
+      list[listed] = b, listed += n >= fewest, longest = max(longest, n);
     }
+    Item* const items = listed ? allocate<Item>(s_, 2 * longest) : nullptr;
+    for (i64 k = 0; items && k < listed; ++k) {
+      const i64 n = bucket(list[k]).size();
+      char* const rows = rows_ + bucket(list[k]).lo * size;
+      bool one_key = !deeper;
+      for (i64 i = 1; i < n && !deeper; ++i) one_key &= equal_rows(rows + i * size, rows, s_.layout.keys, keys_);
+      if (one_key) continue;
+      memcpy(copy, rows, n * size);
+      for (i64 i = 0; i < n; ++i) items[i].row = copy + i * size;
+      if (!RowSort(s_).sort(items, items + n, n, parallel)) break;
+      for (i64 i = 0; i < n; ++i) copy_row(rows + i * size, items[i].row, size);
+    }
+    release(s_, items);
   }
 
   Store& s_;

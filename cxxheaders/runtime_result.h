@@ -64,6 +64,13 @@ inline void write_stretch(Output& out, const Field& f, const char* row, i64 size
   }
 }
 
+// A large buffer is mostly untouched, and faulting it in by small pages would
+// take longer than filling it.
+inline void prefer_huge_pages(void* p, i64 bytes) {
+  const u64 from = (u64(p) + huge_page - 1) & -huge_page, to = (u64(p) + max<i64>(bytes, 0)) & -huge_page;
+  if (from < to) madvise(reinterpret_cast<void*>(from), to - from, MADV_HUGEPAGE);
+}
+
 }  // namespace qv
 
 QV_EXPORT void qv_finish(qv::Store* s, const qv::Field* columns) {
@@ -106,6 +113,8 @@ QV_EXPORT void qv_write(qv::Run* run) {
   using namespace qv;
   const Result& result = *reinterpret_cast<Result*>(run->result);
   const Store& s = result.store;
+  for (const Output* out = run->outputs; out < run->outputs + run->output_count; ++out)
+    prefer_huge_pages(out->values, out->width * s.count), prefer_huge_pages(out->bytes, out->text_bytes);
   for_spans(*run, s.threads, s.count, [&](Span task) {
     // A few rows at a time, so that they stay in the cache from column to column.
     for (i64 lo = task.lo; lo < task.hi; lo += 512)

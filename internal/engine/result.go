@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -39,9 +40,18 @@ func (c *call) readResult(columns []scalar.Info) ([]arrow.Array, error) {
 		return nil, c.outOfMemory()
 	}
 	memories := make([][3][]byte, len(columns))
+	var allocating sync.WaitGroup
 	for i, size := range sizes {
-		m := [3][]byte{allocate(size.validity), allocate(size.values), allocate(size.bytes)}
-		memories[i], outputs[i].validity, outputs[i].values, outputs[i].bytes = m, c.pinned(m[0]), c.pinned(m[1]), c.pinned(m[2])
+		one := func() { memories[i] = [3][]byte{allocate(size.validity), allocate(size.values), allocate(size.bytes)} }
+		if size.values+size.bytes > 1<<20 && c.run.threads > 1 { // Go clears memory on the goroutine that asks for it
+			allocating.Go(one)
+		} else {
+			one()
+		}
+	}
+	allocating.Wait()
+	for i, m := range memories {
+		outputs[i].validity, outputs[i].values, outputs[i].bytes = c.pinned(m[0]), c.pinned(m[1]), c.pinned(m[2])
 	}
 	if err := c.invoke("qv_write"); err != nil {
 		return nil, err

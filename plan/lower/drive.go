@@ -18,17 +18,21 @@ const (
 	widestClustered = 32
 )
 
-// drive is produce for the input that looks key up in another, which is stored
+// drive is produce for the input that looks parts up in another, which is stored
 // as r. If r is a hash layer far larger than the cache, the rows are first put
 // in the order of that hash. The look-ups then walk r from end to end, which
 // costs less than the two cache misses that each would take.
-func (l *lowerer) drive(n plan.Node, d demand, key []scalar.Expr, other plan.Node, r *alir.Relation, next consumer) []alir.Stmt {
-	if len(key) == 0 || r.Levels[0].Layer.Name != storage.Hash().Name || !l.worthClustering(n, d, key, other) {
+func (l *lowerer) drive(n plan.Node, d demand, parts []keyPart, other plan.Node, r *alir.Relation, next consumer) []alir.Stmt {
+	if len(parts) == 0 || r.Levels[0].Layer.Name != storage.Hash().Name {
 		return l.produce(n, d, next)
 	}
-	level := keyLevel{layer: storage.Hash()}
-	for _, k := range key[:len(r.Levels[0].Attrs)] {
-		level.parts = append(level.parts, keyPart{k, true})
+	level := keyLevel{parts[:len(r.Levels[0].Attrs)], storage.Hash()}
+	var key []scalar.Expr
+	for _, p := range level.parts {
+		key = append(key, p.value)
+	}
+	if !l.worthClustering(n, d, key, other) {
+		return l.produce(n, d, next)
 	}
 	return l.scan(nil, l.index(n, []keyLevel{level}, false, d.need), nil, nil, next)
 }

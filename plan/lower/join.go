@@ -44,7 +44,7 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 	left.joins++
 	if r := t.relation; (n.Kind == plan.Inner || n.Kind == plan.Semi) && t.probe != nil && n.InPlace == nil && r.Levels[0].Layer.Can.Has(storage.Screen) {
 		if share := l.facts.Matches(n); share < 1-leastScreened {
-			left.screens = append(slices.Clone(d.screens), screen{t.probe, r.Name, share})
+			left.screens = append(slices.Clone(d.screens), screen{t.probe[:len(r.Levels[0].Attrs)], r.Name, share})
 		}
 	}
 	driver := n.Inputs()[0]
@@ -55,7 +55,11 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 			driver = plan.NewSort(driver, []plan.SortKey{{Expr: from}})
 		}
 	}
-	return l.drive(driver, left, t.probe, n.Inputs()[1], t.relation, func(e env) []alir.Stmt {
+	probe := partsOf(t.probe)
+	for i := range probe {
+		probe[i].keepNulls = n.Kind == plan.Left || n.Kind == plan.Anti || slices.ContainsFunc(n.Keys, func(k plan.Key) bool { return k.NullsMatch })
+	}
+	return l.drive(driver, left, probe, n.Inputs()[1], t.relation, func(e env) []alir.Stmt {
 		switch n.Kind {
 		case plan.Inner:
 			return l.matches(t, e, need, next(e.with(t.columns)))
@@ -82,13 +86,15 @@ func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 
 	t := lookup{conds: n.Conds}
 	var levels []keyLevel
-	if len(n.Keys) > 0 {
+	for _, keys := range l.keysByLevel(n) {
 		equal := keyLevel{layer: storage.Hash()}
-		for _, k := range n.Keys {
+		for _, k := range keys {
 			if scalar.IsShortText(k.Right) {
 				k.Left, k.Right = packed(k.Left), packed(k.Right)
 			}
-			if len(n.Keys) == 1 && (!k.NullsMatch || !k.Right.Info().Nullable) {
+			if len(levels) > 0 {
+				equal.layer = storage.Sorted()
+			} else if len(keys) == 1 && (!k.NullsMatch || !k.Right.Info().Nullable) {
 				equal.layer = l.facts.Layer(right, []scalar.Expr{k.Right})
 			}
 			t.probe, equal.parts = append(t.probe, k.Left), append(equal.parts, keyPart{k.Right, k.NullsMatch})
@@ -108,6 +114,26 @@ func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 		t.stored = l.index(right, levels, unique, need.and(t.conds...))
 	}
 	return t
+}
+
+// keysByLevel makes one level of a join's keys or, after a multiway join, two.
+// The keys that its driver settles then come first, so that the many look-ups
+// for one of its rows stay within one node.
+func (l *lowerer) keysByLevel(n *plan.Join) [][]plan.Key {
+	if m, ok := n.Inputs()[0].(*plan.Multiway); ok {
+		settled := func(k plan.Key) bool {
+			return m.Inputs()[0].Schema().Covers(k.Left) && l.facts.Distinct(n.Inputs()[1], k.Right) >= fewestRuns
+		}
+		inner := slices.DeleteFunc(slices.Clone(n.Keys), settled)
+		outer := slices.DeleteFunc(slices.Clone(n.Keys), func(k plan.Key) bool { return !settled(k) })
+		if len(outer) > 0 && len(inner) > 0 {
+			return [][]plan.Key{outer, inner}
+		}
+	}
+	if len(n.Keys) == 0 {
+		return nil
+	}
+	return [][]plan.Key{n.Keys}
 }
 
 // lookupInPlace tests the scan's filters, and the keys that are no levels, on

@@ -65,7 +65,7 @@ func (l *lowerer) multiway(n *plan.Multiway, d demand, next consumer) []alir.Stm
 	for _, c := range steps[0].classes {
 		key = append(key, classes[c][0])
 	}
-	return l.drive(inputs[0], driver, key, inputs[first], tries[first].relation, func(e env) []alir.Stmt {
+	return l.drive(inputs[0], driver, partsOf(key), inputs[first], tries[first].relation, func(e env) []alir.Stmt {
 		w := &trieWalk{lowerer: l, classes: classes, tries: tries, need: need, next: next}
 		return w.enter(steps, make([]int, len(inputs)), e, n.Conds)
 	})
