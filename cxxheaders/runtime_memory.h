@@ -114,7 +114,11 @@ __attribute__((noinline)) inline void release(Store& s, const void* p) {
   pool.give(number, a);
 }
 
-template <class T> T* allocate(Store& s, i64 count) { return static_cast<T*>(qv_allocate(&s, count * i64(sizeof(T)))); }
+// A count whose size overflows, such as the width of a key's range, is out of memory too.
+template <class T> T* allocate(Store& s, i64 count) {
+  i64 bytes;
+  return static_cast<T*>(qv_allocate(&s, __builtin_mul_overflow(count, i64(sizeof(T)), &bytes) ? -1 : bytes));
+}
 
 template <class T> T* allocate_zeroed(Store& s, i64 count) {
   T* p = allocate<T>(s, count);

@@ -1,6 +1,7 @@
 package frame_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"testing"
@@ -47,6 +48,15 @@ func TestFalseDeclarationsAreErrors(t *testing.T) {
 	} {
 		_, err := f.Select("to").Collect()
 		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestARangeTooWideForItsLayerIsOutOfMemory(t *testing.T) {
+	for _, greatest := range []int64{1 << 50, 1 << 61, 1<<62 + 5, math.MaxInt64 - 1} {
+		for _, layer := range []storage.Layer{storage.Dense(), storage.Bitmap()} {
+			_, err := frame.FromStructs([]link{{0, 1}, {greatest, 2}}).Indexed(frame.By(layer, "from")).Collect()
+			assert.ErrorIs(t, err, frame.ErrOutOfMemory, "%s up to %d", layer.Name, greatest)
+		}
 	}
 }
 
