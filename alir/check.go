@@ -3,9 +3,9 @@ package alir
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
+	"github.com/quiver-frame/quiver/internal/ident"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage"
 )
@@ -28,8 +28,6 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
-var identifier = regexp.MustCompile(`^[\pL_][\pL\pN_]*$`)
-
 // Check reports the first place where a program names what is not in scope,
 // enters levels out of order, mixes types, or has a loop that cannot be run.
 func (p *Program) Check() error {
@@ -47,7 +45,7 @@ func (p *Program) Check() error {
 }
 
 func (s *Scope) checkNew(r *Relation) error {
-	if _, taken := s.positions[r.Name]; taken || !identifier.MatchString(r.Name) {
+	if _, taken := s.positions[r.Name]; taken || !ident.Valid(r.Name) {
 		return fmt.Errorf("%q cannot name a new relation", r.Name)
 	}
 	return nil
@@ -55,7 +53,7 @@ func (s *Scope) checkNew(r *Relation) error {
 
 func checkRelation(r *Relation) error {
 	for i, a := range r.Attrs {
-		if r.Index(a.Name) != i || a.Name == RowAttr || !identifier.MatchString(a.Name) {
+		if r.Index(a.Name) != i || a.Name == RowAttr || !ident.Valid(a.Name) {
 			return fmt.Errorf("%q cannot name another attribute", a.Name)
 		}
 		if a.Info.Kind == scalar.Opaque {
@@ -86,7 +84,7 @@ func checkLevel(r *Relation, i int, level Level) error {
 		}
 	}
 	switch {
-	case !identifier.MatchString(layer.Name) || layer.Init == nil || layer.Can&(storage.Lookup|storage.Iterate) == 0:
+	case !ident.Valid(layer.Name) || layer.Init == nil || layer.Can&(storage.Lookup|storage.Iterate) == 0:
 		return fmt.Errorf("the layer %q needs an identifier for a name, an Init, and Lookup or Iterate", layer.Name)
 	case len(level.Attrs) == 0:
 		return fmt.Errorf("%s() has no key", layer.Name)
@@ -159,7 +157,7 @@ func (s *Scope) check(stmts []Stmt, target *Relation) error {
 
 func (s *Scope) checkVars(names ...string) error {
 	for i, name := range names {
-		if _, taken := s.vars[name]; taken || slices.Index(names, name) != i || !identifier.MatchString(name) {
+		if _, taken := s.vars[name]; taken || slices.Index(names, name) != i || !ident.Valid(name) {
 			return fmt.Errorf("%q cannot name a new variable", name)
 		}
 	}

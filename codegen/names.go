@@ -2,8 +2,9 @@ package codegen
 
 import (
 	"regexp"
-	"strconv"
 	"strings"
+
+	"github.com/quiver-frame/quiver/internal/ident"
 )
 
 // reserved holds the lower-case words that mean something in a kernel: C++'s,
@@ -26,28 +27,16 @@ var reserved = func() map[string]bool {
 
 // names hands out C++ identifiers that differ from each other. They are in
 // lower case, so none is a macro or one of the generated types and functions.
-type names struct{ uses map[string]int }
+type names struct{ taken ident.Set }
 
-func newNames() *names { return &names{map[string]int{}} }
+func newNames() *names { return &names{} }
 
 func (n *names) fresh(hint string) string {
 	base := sanitize(hint)
 	if strings.HasPrefix(base, "qv_") || base == "qv" {
 		base = "v" + base
 	}
-	for {
-		n.uses[base]++
-		name := base
-		if k := n.uses[base]; k > 1 {
-			name += "_" + strconv.Itoa(k)
-			if n.uses[name]++; n.uses[name] > 1 {
-				continue
-			}
-		}
-		if !reserved[name] {
-			return name
-		}
-	}
+	return n.taken.Fresh(base, func(name string) bool { return reserved[name] })
 }
 
 var wordStart = regexp.MustCompile(`([a-z])([A-Z])`)

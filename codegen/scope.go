@@ -46,7 +46,7 @@ func (v value) as(rep scalar.Rep) value { return value{rep.Convert(v.code, v.rep
 // node is where a relation stands.
 type node struct {
 	source  source
-	span    string // its rows, as a qv::Span; empty if it is absent
+	span    string // its rows, as a qv::Span; "" at the root
 	present string
 	filled  bool                 // if present, it has rows
 	read    func(attr int) value // from its first row
@@ -57,21 +57,21 @@ func (s scope) in(out *code) scope {
 	return s
 }
 
+// with returns a copy of m that has one entry set.
+func with[V any](m map[string]V, key string, value V) map[string]V {
+	next := make(map[string]V, len(m)+1)
+	maps.Copy(next, m)
+	next[key] = value
+	return next
+}
+
 func (s scope) withVar(name string, v value) scope {
-	s.vars = maps.Clone(s.vars)
-	if s.vars == nil {
-		s.vars = map[string]value{}
-	}
-	s.vars[name] = v
+	s.vars = with(s.vars, name, v)
 	return s
 }
 
 func (s scope) withNode(relation string, n node) scope {
-	s.nodes = maps.Clone(s.nodes)
-	if s.nodes == nil {
-		s.nodes = map[string]node{}
-	}
-	s.nodes[relation] = n
+	s.nodes = with(s.nodes, relation, n)
 	return s
 }
 

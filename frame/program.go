@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/ident"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -104,7 +105,7 @@ func attrNames(attrs []alir.Attr) []string {
 func (h *heldRows) relation(ctx context.Context, name, text string, threads int) (*alir.Relation, error) {
 	var names []string
 	for _, f := range h.schema {
-		if scalar.QuoteName(f.Name) == f.Name && !alir.IsKeyword(f.Name) && f.Info.Kind != scalar.Opaque && strings.Contains(text, f.Name) {
+		if ident.Valid(f.Name) && !alir.IsKeyword(f.Name) && f.Info.Kind != scalar.Opaque && strings.Contains(text, f.Name) {
 			names = append(names, f.Name)
 		}
 	}

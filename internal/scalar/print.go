@@ -3,17 +3,16 @@ package scalar
 import (
 	"math"
 	"math/big"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
-)
 
-var plainName = regexp.MustCompile(`^[\pL_][\pL\pN_]*$`)
+	"github.com/quiver-frame/quiver/internal/ident"
+)
 
 // QuoteName returns a name as it is, or quoted if it is not an identifier.
 func QuoteName(name string) string {
-	if plainName.MatchString(name) {
+	if ident.Valid(name) {
 		return name
 	}
 	return strconv.Quote(name)
