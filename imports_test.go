@@ -14,30 +14,31 @@ const module = "github.com/quiver-frame/quiver"
 
 // allowed lists what each package of the product may import of this module.
 var allowed = map[string][]string{
-	"im":              nil,
-	"jit":             nil,
-	"cxxheaders":      nil,
-	"storage":         nil,
-	"internal/ident":  nil,
-	"internal/scalar": {"internal/ident"},
-	"internal/render": nil,
-	"internal/format": {"internal/format"},
-	"storage/column":  {"internal/scalar", "storage"},
-	"alir":            {"internal/ident", "im", "internal/scalar", "storage"},
-	"codegen":         {"internal/ident", "alir", "im", "internal/scalar", "storage", "storage/column"},
-	"plan":            {"internal/ident", "alir", "im", "internal/scalar", "storage", "storage/column"},
-	"plan/lower":      {"plan", "alir", "im", "internal/scalar", "storage", "storage/column"},
-	"internal/engine": {"codegen", "cxxheaders", "jit", "internal/scalar", "storage/column"},
-	"frame":           {"internal/ident", "plan", "plan/lower", "alir", "im", "codegen", "jit", "storage", "storage/column", "internal/engine", "internal/scalar", "internal/render", "internal/format"},
-	"examples":        {"frame", "storage"},
-	"internal/lsqb":   {"frame"},
-	"internal/oracle": {"frame", "storage"},
+	"im":                nil,
+	"jit":               nil,
+	"cxxheaders":        nil,
+	"storage":           nil,
+	"internal/ident":    nil,
+	"internal/scalar":   {"internal/ident"},
+	"internal/render":   nil,
+	"internal/format":   {"internal/format"},
+	"storage/column":    {"internal/scalar", "storage"},
+	"internal/function": {"internal/function", "internal/scalar", "storage/column"},
+	"alir":              {"internal/ident", "im", "internal/scalar", "storage"},
+	"codegen":           {"internal/ident", "alir", "im", "internal/scalar", "storage", "storage/column"},
+	"plan":              {"internal/ident", "alir", "im", "internal/scalar", "storage", "storage/column"},
+	"plan/lower":        {"plan", "alir", "im", "internal/scalar", "storage", "storage/column"},
+	"internal/engine":   {"codegen", "cxxheaders", "jit", "internal/scalar", "storage/column"},
+	"frame":             {"internal/ident", "plan", "plan/lower", "alir", "im", "codegen", "jit", "storage", "storage/column", "internal/engine", "internal/function", "internal/scalar", "internal/render", "internal/format"},
+	"examples":          {"frame", "storage"},
+	"internal/lsqb":     {"frame"},
+	"internal/oracle":   {"frame", "storage"},
 }
 
 // group returns the entry of allowed that covers a package.
 func group(path string) string {
 	path = strings.TrimPrefix(path, module+"/")
-	for _, prefix := range []string{"examples", "internal/format"} {
+	for _, prefix := range []string{"examples", "internal/format", "internal/function"} {
 		if strings.HasPrefix(path, prefix+"/") {
 			return prefix
 		}

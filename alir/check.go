@@ -56,8 +56,12 @@ func checkRelation(r *Relation) error {
 		if r.Index(a.Name) != i || a.Name == RowAttr || !ident.Valid(a.Name) {
 			return fmt.Errorf("%q cannot name another attribute", a.Name)
 		}
-		if a.Info.Kind == scalar.Opaque {
-			return fmt.Errorf("%s has the unsupported type %s", a.Name, a.Info.Type)
+		if a.Info.Kind == scalar.Invalid {
+			return fmt.Errorf("%s has no usable type", a.Name)
+		}
+		sorted := slices.ContainsFunc(r.Order, func(k SortKey) bool { return k.Attr == a.Name })
+		if err := a.Info.CheckOrdered(); err != nil && (sorted || r.LevelOf(a.Name) >= 0) {
+			return fmt.Errorf("%s: %w", a.Name, err)
 		}
 	}
 	for i, level := range r.Levels {
@@ -283,7 +287,7 @@ func fits(value scalar.Info, a Attr) error {
 // knows, such as that a key which has found a match is not NULL.
 func (s *Scope) checkExprs(exprs ...scalar.Expr) error {
 	for _, e := range exprs {
-		if e.Info().Kind == scalar.Opaque {
+		if e.Info().Kind == scalar.Invalid {
 			return fmt.Errorf("%s has no usable type", e)
 		}
 		for _, ref := range scalar.Refs(e) {

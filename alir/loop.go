@@ -174,6 +174,11 @@ func (l *Loop) addKey(in *Input, key []scalar.Info) error {
 	if len(key) != len(l.For.Vars) {
 		return fmt.Errorf("%s has %d parts, but the loop has %d variables", in.Name, len(key), len(l.For.Vars))
 	}
+	for _, part := range key {
+		if err := part.CheckOrdered(); err != nil {
+			return fmt.Errorf("%s: %w", in.Name, err)
+		}
+	}
 	if l.Key == nil {
 		l.Key = key
 		return nil

@@ -29,11 +29,15 @@ func (p *parser) binary(s *Scope, loosest int) scalar.Expr {
 }
 
 func (p *parser) apply(at token, f *scalar.Func, args ...scalar.Expr) scalar.Expr {
+	return p.applyAs(at, f, scalar.Type{}, args)
+}
+
+func (p *parser) applyAs(at token, f *scalar.Func, to scalar.Type, args []scalar.Expr) scalar.Expr {
 	texts := make([]string, len(args))
 	for i, a := range args {
 		texts[i] = a.String()
 	}
-	return p.checked(at)(scalar.Origin{Expr: scalar.Unwrap(scalar.Spell(f, texts))}.Apply(f, args...))
+	return p.checked(at)(scalar.Origin{Expr: scalar.Unwrap(scalar.Spell(f, texts))}.ApplyAs(f, to, args...))
 }
 
 func (p *parser) checked(at token) func(scalar.Expr, error) scalar.Expr {
@@ -102,7 +106,15 @@ func (p *parser) operand(s *Scope) scalar.Expr {
 		if !ok {
 			return checked(nil, fmt.Errorf("there is no function %s", t.text))
 		}
-		return p.apply(t, f, commaList(p, ")", func() scalar.Expr { return p.expr(s) })...)
+		var to scalar.Type
+		args := commaList(p, ")", func() scalar.Expr {
+			e := p.expr(s)
+			if p.accept("as") {
+				to = p.scalarType()
+			}
+			return e
+		})
+		return p.applyAs(t, f, to, args)
 	case p.accept("."):
 		return checked(s.Resolve(t.text, p.name()))
 	}

@@ -75,14 +75,14 @@ func (p *parser) scalarType() scalar.Type {
 		}
 		t = scalar.DecimalOf(int(precision), int(scale))
 		p.expect(")")
-	case scalar.Timestamp:
+	case scalar.Timestamp, scalar.Time, scalar.Duration:
 		p.expect("(")
 		unit := slices.Index(scalar.TimeUnits[:], p.peek(0).text)
 		if unit < 0 {
 			p.expected("s, ms, us or ns")
 			return t
 		}
-		if t.Scale = 3 * unit; p.next().kind == word && p.accept(",") {
+		if t.Scale = 3 * unit; p.next().kind == word && kind == scalar.Timestamp && p.accept(",") {
 			t.Zone = p.next().text
 		}
 		p.expect(")")
@@ -179,7 +179,7 @@ func (d *draft) widenAll(names []string, values []scalar.Expr) error {
 func (d *draft) widen(name string, info scalar.Info) error {
 	a := &d.Attrs[d.Index(name)]
 	switch {
-	case a.Info.Kind == scalar.Opaque:
+	case a.Info.Kind == scalar.Invalid:
 		a.Info = info
 	case scalar.SameUnit(a.Info.Type, info.Type):
 		a.Info = scalar.Either(a.Info, info)

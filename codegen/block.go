@@ -73,9 +73,9 @@ func vectorises(cond scalar.Expr) bool {
 	plain := scalar.Size(cond) <= largest
 	scalar.Walk(cond, func(e scalar.Expr) {
 		info := e.Info()
-		plain = plain && !info.Nullable && info.Rep() != scalar.RepStr && info.Rep() != scalar.RepI128
+		plain = plain && !info.Nullable && info.Rep().IsNumber() && info.Rep() != scalar.RepI128
 		if c, ok := e.(*scalar.Call); ok {
-			plain = plain && c.Fault == scalar.NoFault && c.Func != scalar.Mod
+			plain = plain && c.Fault == scalar.NoFault && c.Func != scalar.Mod && !c.Func.Routine
 		}
 	})
 	return plain
@@ -97,7 +97,7 @@ func (w *walk) probes() (probes []probe) {
 	}
 	inside := w.outer.static.Enter(w.Loop)
 	known := func(e scalar.Expr) bool {
-		return !scalar.CanFail(e) && !slices.ContainsFunc(scalar.Refs(e), func(r *scalar.Ref) bool {
+		return eager(e) && !slices.ContainsFunc(scalar.Refs(e), func(r *scalar.Ref) bool {
 			_, err := inside.Resolve(r.Relation, r.Name)
 			return err != nil
 		})

@@ -31,10 +31,10 @@ type Kernel struct {
 }
 
 // Arg is a word of a kernel's arguments: the address of a table or of some
-// text if one of them is set, and Word otherwise.
+// bytes if one of them is set, and Word otherwise.
 type Arg struct {
 	Word  uint64
-	Text  string
+	Bytes []byte
 	Table *column.Table
 }
 
@@ -42,6 +42,7 @@ type Arg struct {
 type Site struct {
 	Origin scalar.Origin
 	Fault  scalar.Fault
+	Value  scalar.Info // of the value that a BadValue reports
 }
 
 // Loop tells how a loop was generated.
@@ -57,7 +58,7 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 	u := &unit{
 		types: &code{}, functions: &code{}, members: &code{},
 		typeNames: newNames(), memberNames: newNames(),
-		literals: map[*scalar.Literal]int{}, loops: map[*alir.For]*loop{},
+		literals: map[*scalar.Literal]int{}, tables: map[*scalar.Table]int{}, loops: map[*alir.For]*loop{},
 	}
 	body := &code{}
 	s := scope{unit: u, fn: newFunction(), out: body, static: alir.NewScope(p.Inputs), top: true, copies: 1}
@@ -103,7 +104,7 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 // unit is the translation unit that is being written.
 type unit struct {
 	kernel   Kernel
-	preamble []string // the sources of the layers in use
+	preamble []string // the sources of the layers and functions in use
 	types    *code
 	members  *code // of Query, which holds the outermost lets
 	nests    int
@@ -111,6 +112,7 @@ type unit struct {
 	functions              *code
 	typeNames, memberNames *names
 	literals               map[*scalar.Literal]int
+	tables                 map[*scalar.Table]int
 	loops                  map[*alir.For]*loop
 
 	// err is the first failure. Writing goes on after it, to no effect, so that
@@ -146,8 +148,7 @@ func (u *unit) intArg(v int64) string {
 	return fmt.Sprintf("run.arg<i64>(%d)", u.addArgs(Arg{Word: uint64(v)}))
 }
 
-func (u *unit) site(origin scalar.Origin, fault scalar.Fault) int {
-	site := Site{origin, fault}
+func (u *unit) site(site Site) int {
 	u.kernel.Sites = append(u.kernel.Sites, site)
 	return len(u.kernel.Sites) - 1
 }

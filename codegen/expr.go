@@ -17,7 +17,7 @@ func (s scope) eval(e scalar.Expr) value {
 	case *scalar.Literal:
 		v = s.literal(e)
 	case *scalar.Call:
-		v = s.call(e)
+		v = s.reclaiming(e)
 	}
 	if !e.Info().Nullable {
 		v.valid = always
@@ -43,9 +43,9 @@ func (s scope) truth(e scalar.Expr) string {
 		left = name
 	}
 	switch {
-	case !scalar.CanFail(c.Args[1]) && c.Func == scalar.And:
+	case eager(c.Args[1]) && c.Func == scalar.And:
 		return both(left, s.truth(c.Args[1]))
-	case !scalar.CanFail(c.Args[1]):
+	case eager(c.Args[1]):
 		return either(left, s.truth(c.Args[1]))
 	}
 	holds := s.fn.names.fresh("holds")
@@ -58,6 +58,9 @@ func (s scope) truth(e scalar.Expr) string {
 	rest.out.line("%s = %s;", holds, spelled(rest.truth(c.Args[1])))
 	return holds
 }
+
+// eager reports whether e is best evaluated even where its value does not matter.
+func eager(e scalar.Expr) bool { return !scalar.CanFail(e) && !scalar.Uses(e, isRoutine) }
 
 func (s scope) read(r *scalar.Ref) value {
 	if r.Relation == "" {
@@ -101,7 +104,7 @@ const maxHoisted = 64
 func literalArgs(l *scalar.Literal) []Arg {
 	switch l.Info().Rep() {
 	case scalar.RepStr:
-		return []Arg{{Text: l.Text}, {Word: uint64(len(l.Text))}}
+		return []Arg{{Bytes: []byte(l.Text)}, {Word: uint64(len(l.Text))}}
 	case scalar.RepF32:
 		return []Arg{{Word: uint64(math.Float32bits(float32(l.Float)))}}
 	case scalar.RepF64:
@@ -126,27 +129,7 @@ func (s scope) call(c *scalar.Call) value {
 		}
 		return value{code: condition, rep: scalar.RepBool}
 	}
-	result := value{rep: c.Info().Rep()}
-	args := make([]string, len(c.Args))
-	for i, a := range c.Args {
-		v := s.eval(a)
-		args[i], result.valid = v.code, both(result.valid, v.valid)
-	}
-	switch {
-	case result.valid == never:
-		return null(result.rep)
-	case c.Fault == scalar.NoFault:
-		result.code = c.Func.Cxx(c, args)
-		return result
-	}
-	result.code = s.fn.names.fresh(c.Func.Name)
-	s.out.line("%s %s;", result.rep, result.code)
-	s.failIf(both(c.Func.Try(c, args, result.code), result.valid), c.Origin, c.Fault)
-	return result
-}
-
-func (s scope) failIf(condition string, origin scalar.Origin, fault scalar.Fault) {
-	s.out.line("if (QV_RARELY(%s)) return run.fail_at(%d);", condition, s.unit.site(origin, fault))
+	return s.strict(c)
 }
 
 // variable declares a value that branches assign to.
@@ -181,7 +164,7 @@ func (s scope) connective(c *scalar.Call) value {
 	}
 	left := s.named("left", s.eval(c.Args[0]))
 	var right value
-	if scalar.CanFail(c.Args[1]) {
+	if !eager(c.Args[1]) {
 		right = s.variable("right", c.Info(), null(scalar.RepBool))
 		undecided := s.when(negated(decides(left)))
 		undecided.assign(right, undecided.eval(c.Args[1]))

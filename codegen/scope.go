@@ -23,6 +23,7 @@ type scope struct {
 	sink   *sink
 	group  string // a variable in which the sink's group is looked up once for this scope
 	weight string // how many times the current iteration counts, if not once
+	marked bool   // an enclosing expression gives back what this one takes from the arena
 	copies int    // how many times the enclosing loops write this scope out
 }
 

@@ -98,7 +98,7 @@ func (u *unit) declareCombine(st *store, row *code) {
 			v.valid = "from." + f.flag
 		}
 		f.fold(scope{out: body}, "into.", v, func(s scope, overflows string) {
-			s.out.line("if (%s) return qv::FirstSite + %d;", overflows, u.site(f.origin, scalar.Overflow))
+			s.out.line("if (%s) return qv::FirstSite + %d;", overflows, u.site(Site{Origin: f.origin, Fault: scalar.Overflow}))
 		})
 	}
 	body.line("return qv::Ok;")

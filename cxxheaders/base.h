@@ -13,6 +13,7 @@ using i128 = __int128;
 using u128 = unsigned __int128;
 
 #define QV_INLINE inline __attribute__((always_inline))
+#define QV_ROUTINE inline __attribute__((noinline))
 #define QV_RARELY(...) __builtin_expect(!!(__VA_ARGS__), 0)
 #define QV_EXPORT extern "C" __attribute__((visibility("default")))
 
@@ -62,14 +63,18 @@ struct Run {
   Output* outputs;
   i64 output_count;
   const Index* index;  // of the result, once qv_keep_index has run
+  Store* heap;         // owns what arenas take, until qv_release
+  i64 culprit_size;    // the value that a function rejected, or the start of it
+  char culprit[64];
 
   QV_INLINE bool stopped() const { return QV_RARELY(__atomic_load_n(&status, __ATOMIC_RELAXED) != Ok); }
 
   // Records the first failure, which stops every thread at its next poll.
-  __attribute__((cold, noinline)) void fail(i64 why) {
+  __attribute__((cold, noinline)) bool record(i64 why) {
     i64 ok = Ok;
-    __atomic_compare_exchange_n(&status, &ok, why, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+    return __atomic_compare_exchange_n(&status, &ok, why, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
   }
+  QV_INLINE void fail(i64 why) { record(why); }
   QV_INLINE void fail_at(i64 site) { fail(FirstSite + site); }
 
   template <class T> QV_INLINE T arg(int word) const { return load<T>(args + word); }

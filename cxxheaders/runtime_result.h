@@ -2,6 +2,7 @@
 // buffers of the exact size, calls qv_write, and always ends with qv_release.
 #pragma once
 
+#include "runtime_heap.h"
 #include "runtime_rows.h"
 
 namespace qv {
@@ -137,6 +138,7 @@ QV_EXPORT void qv_keep_index(qv::Run* run) {
 }
 
 QV_EXPORT void qv_release(qv::Run* run) {
+  qv::release_heap(*run);
   if (!run->result) return;
   qv::Store owner;  // the result lives in one of its own allocations
   owner.run = run, owner.allocations = run->result->allocations, owner.index = run->result->index;

@@ -11,7 +11,7 @@
 namespace qv {
 
 // The C++ types of values.
-enum class Rep : i32 { I8, I16, I32, I64, U8, U16, U32, U64, I128, F32, F64, Bool, Str };
+enum class Rep : i32 { I8, I16, I32, I64, U8, U16, U32, U64, I128, F32, F64, Bool, Str, Ref };
 
 template <class T> constexpr Rep rep_of = Rep::Str;
 template <> inline constexpr Rep rep_of<i8> = Rep::I8;
@@ -26,6 +26,7 @@ template <> inline constexpr Rep rep_of<i128> = Rep::I128;
 template <> inline constexpr Rep rep_of<float> = Rep::F32;
 template <> inline constexpr Rep rep_of<double> = Rep::F64;
 template <> inline constexpr Rep rep_of<bool> = Rep::Bool;
+template <> inline constexpr Rep rep_of<Ref> = Rep::Ref;
 
 #define QV_OFFSET(Row, member) i32(__builtin_offsetof(Row, member))
 

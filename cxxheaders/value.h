@@ -7,10 +7,17 @@
 
 namespace qv {
 
-// Text that lives elsewhere: in an Arrow buffer or a literal.
+// Text that lives elsewhere: in an Arrow buffer, a literal or an arena.
 struct Str {
   const char* data;
   i64 size;
+};
+
+// A list, a struct or a value of a type that is only carried: a row of an array.
+struct Array;
+struct Ref {
+  const Array* array;
+  i64 index;
 };
 
 // A key that may be NULL.

@@ -24,6 +24,9 @@ var (
 	ErrOverflow = engine.ErrOverflow
 	// ErrDivisionByZero is an integer or decimal remainder by zero.
 	ErrDivisionByZero = engine.ErrDivisionByZero
+	// ErrInvalidValue is a value that a function cannot take, such as text that
+	// is no number in a cast. The error shows the value.
+	ErrInvalidValue = engine.ErrInvalidValue
 	// ErrOutOfMemory is a query that needs more memory than it may take.
 	ErrOutOfMemory = engine.ErrOutOfMemory
 	// ErrNoCompiler means that no working C++ compiler was found.

@@ -35,6 +35,7 @@ type (
 	literalTerm struct{ value *scalar.Literal }
 	callTerm    struct {
 		fn   *scalar.Func
+		to   scalar.Type // of a function that is told its result
 		args []Expr
 		size int // in nodes, with a shared one counted for each use
 	}
@@ -75,6 +76,9 @@ func (t callTerm) spell(depth int) string {
 		} else {
 			args[i] = a.body().String()
 		}
+	}
+	if t.to.Kind != scalar.Invalid {
+		args[len(args)-1] += " as " + t.to.String()
 	}
 	return scalar.Spell(t.fn, args)
 }
@@ -125,8 +129,10 @@ func (e Expr) Asc() Expr {
 // maxExprSize stops an expression that doubles at each step.
 const maxExprSize = 20_000
 
-func call(fn *scalar.Func, operands ...Operand) Expr {
-	t := callTerm{fn: fn, args: make([]Expr, len(operands)), size: 1}
+func call(fn *scalar.Func, operands ...Operand) Expr { return callAs(fn, scalar.Type{}, operands...) }
+
+func callAs(fn *scalar.Func, to scalar.Type, operands ...Operand) Expr {
+	t := callTerm{fn: fn, to: to, args: make([]Expr, len(operands)), size: 1}
 	for i, o := range operands {
 		t.args[i] = Lit(o)
 		if bad, ok := t.args[i].term.(invalidTerm); ok {

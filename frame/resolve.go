@@ -58,7 +58,7 @@ func (r resolver) resolve(e Expr) (scalar.Expr, error) {
 				return nil, err
 			}
 		}
-		result, err := origin().Apply(t.fn, args...)
+		result, err := origin().ApplyAs(t.fn, t.to, args...)
 		if err != nil {
 			return nil, mismatch(e, err)
 		}

@@ -67,7 +67,7 @@ func fieldColumn[T any](rows []T, t reflect.Type, f reflect.StructField) (*colum
 		kind = scalar.Bool
 	case f.Type == reflect.TypeFor[arrow.Date32]():
 		kind = scalar.Date
-	case kind == scalar.Opaque || f.Type == reflect.TypeFor[time.Duration]():
+	case kind == scalar.Invalid || f.Type == reflect.TypeFor[time.Duration]():
 		return nil, fmt.Errorf("%w: type %s is not supported; leave it out with the tag `quiver:\"-\"`", ErrType, f.Type)
 	}
 	offset := uintptr(0)

@@ -13,6 +13,9 @@ type nativeRun struct {
 	outputs                             *nativeOutput
 	outputCount                         int64
 	index                               unsafe.Pointer
+	heap                                uintptr
+	culpritSize                         int64
+	culprit                             [64]byte
 }
 
 // The values of qv::Status.

@@ -90,8 +90,8 @@ func (c *call) passArgs() {
 		switch {
 		case arg.Table != nil:
 			words[i] = uint64(arg.Table.Bind(&c.pins))
-		case arg.Text != "":
-			words[i] = uint64(uintptr(c.pinned([]byte(arg.Text))))
+		case len(arg.Bytes) > 0:
+			words[i] = uint64(uintptr(c.pinned(arg.Bytes)))
 		default:
 			words[i] = arg.Word
 		}
@@ -129,7 +129,7 @@ func (c *call) invoke(name string) error {
 	case statusInputChanged:
 		return ErrInputChanged
 	default:
-		return faultAt(c.kernel.Sites[status-statusFirstSite])
+		return faultAt(c.kernel.Sites[status-statusFirstSite], c.run)
 	}
 }
 
@@ -140,7 +140,7 @@ func (c *call) outOfMemory() error {
 // close frees the native result, whatever has become of the context.
 func (c *call) close() {
 	defer c.pins.Unpin()
-	if c.run.result != 0 {
+	if c.run.result != 0 || c.run.heap != 0 {
 		if f, err := c.library.Func("qv_release"); err == nil {
 			_ = f.Call(context.WithoutCancel(c.ctx), unsafe.Pointer(c.run)) // fails only for a context that has ended
 		}

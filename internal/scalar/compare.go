@@ -89,7 +89,7 @@ func (o Origin) Align(a, b Expr) (Expr, Expr, error) {
 	x, y := a.Info().Type, b.Info().Type
 	t, ok := Common(x, y)
 	switch {
-	case !ok:
+	case !ok || !t.Kind.IsOrdered():
 		return nil, nil, fmt.Errorf("cannot compare %s with %s", x, y)
 	case SameUnit(x, y):
 		return a, b, nil

@@ -19,7 +19,8 @@ func (o Origin) Cast(e Expr, t Type) (Expr, error) {
 		from.Kind == String && t.Kind == Binary,
 		from.Kind == Bool && t.Kind.IsInteger(),
 		from.Kind.IsExact() && t.Kind.IsExact() && from.Scale <= t.Scale,
-		from.Kind.IsTemporal() && t.Kind == Timestamp && from.Scale <= t.Scale:
+		from.Kind.IsTemporal() && t.Kind == Timestamp && from.Scale <= t.Scale,
+		from.Kind.HasSeconds() && t.Kind == from.Kind && from.Scale <= t.Scale:
 		return o.convert(e, t), nil
 	}
 	return nil, fmt.Errorf("cannot convert %s to %s", from, t)

@@ -101,9 +101,18 @@ type Origin struct {
 type Call struct {
 	Func   *Func
 	Args   []Expr
+	Tables []*Table
 	Origin Origin
 	Fault  Fault // how the call itself can fail, given the bounds of its arguments
 	info   Info
+}
+
+// Table is data that Go prepares for a call, such as the states of a regular
+// expression. It reaches the kernel as an argument.
+type Table struct {
+	// Label is how the table prints, if it does not follow from the call's arguments.
+	Label string
+	Data  []byte
 }
 
 // Fault is a way in which a computation fails at run time.
@@ -114,6 +123,7 @@ const (
 	NoFault Fault = iota
 	Overflow
 	DivisionByZero
+	BadValue // the first argument, which the error shows, is not one that the function takes
 )
 
 // Info describes the values of the reference.
@@ -130,20 +140,29 @@ func (*Literal) expr() {}
 func (*Call) expr()    {}
 
 // Apply type-checks a call, converting arguments where the function needs it.
-func (o Origin) Apply(f *Func, args ...Expr) (Expr, error) {
-	if len(args) < f.minArgs || (f.maxArgs > 0 && len(args) > f.maxArgs) {
+func (o Origin) Apply(f *Func, args ...Expr) (Expr, error) { return o.ApplyAs(f, Type{}, args...) }
+
+// ApplyAs is Apply for a function that is told the type of its result.
+func (o Origin) ApplyAs(f *Func, to Type, args ...Expr) (Expr, error) {
+	switch {
+	case len(args) < f.minArgs || (f.maxArgs > 0 && len(args) > f.maxArgs):
 		return nil, fmt.Errorf("%s does not take %d arguments", f.Name, len(args))
+	case f.typed != (to.Kind != Invalid):
+		return nil, fmt.Errorf("%s is given a type with `as` just if it converts to one", f.Name)
 	}
 	for _, a := range args {
-		if a.Info().Kind == Opaque {
+		if k := a.Info().Kind; k == Invalid || k == Opaque && f.Nulls == Strict {
 			return nil, fmt.Errorf("cannot compute on %s, which has type %s", a, a.Info().Type)
 		}
+	}
+	if f.check != nil {
+		return f.check(Request{o, f, to}, slices.Clone(args))
 	}
 	return f.apply(o, f, args)
 }
 
 // Must is Apply for calls that the compiler makes from arguments whose types
-// it has already checked. Were it wrong, the result has an opaque type, which
+// it has already checked. Were it wrong, the result has an invalid type, which
 // ALIR's checker refuses.
 func Must(f *Func, args ...Expr) Expr {
 	e, err := Origin{}.Apply(f, args...)
@@ -160,7 +179,7 @@ func (o Origin) call(f *Func, t Type, args ...Expr) *Call {
 	if f.bounds != nil && t.Kind != Null {
 		c.info, c.Fault = f.bounds(t, args)
 	}
-	c.info.Nullable = f.Nulls.nullable(args)
+	c.info.Nullable = f.Partial || f.Nulls.nullable(args)
 	return c
 }
 
@@ -178,9 +197,16 @@ func Rewrite(e Expr, replace func(*Ref) Expr) Expr {
 		if slices.Equal(args, e.Args) {
 			return e
 		}
-		return e.Origin.call(e.Func, e.info.Type, args...)
+		return e.With(args...)
 	}
 	return e
+}
+
+// With returns the same call on other arguments of the same types.
+func (c *Call) With(args ...Expr) *Call {
+	next := c.Origin.call(c.Func, c.info.Type, args...)
+	next.Tables = c.Tables
+	return next
 }
 
 // Walk calls visit on e and all its parts, parents first.
@@ -223,6 +249,12 @@ func CanFail(e Expr) bool {
 	return fails
 }
 
+// Uses reports whether e calls a function for which test holds.
+func Uses(e Expr, test func(*Func) bool) bool {
+	c, ok := e.(*Call)
+	return ok && (test(c.Func) || slices.ContainsFunc(c.Args, func(a Expr) bool { return Uses(a, test) }))
+}
+
 // Conjuncts splits a condition at its top-level ANDs.
 func Conjuncts(e Expr) []Expr {
 	if c, ok := e.(*Call); ok && c.Func == And {
@@ -244,7 +276,7 @@ func Equal(a, b Expr) bool {
 		return ok && (a == b || a.Fixed && b.Fixed && a.info.Type == b.info.Type && a.String() == b.String())
 	case *Call:
 		b, ok := b.(*Call)
-		return ok && a.Func == b.Func && a.info.Type == b.info.Type && slices.EqualFunc(a.Args, b.Args, Equal)
+		return ok && a.Func == b.Func && a.info.Type == b.info.Type && slices.EqualFunc(a.Args, b.Args, Equal) && slices.Equal(a.Tables, b.Tables)
 	}
 	return false
 }

@@ -13,8 +13,20 @@ type Func struct {
 	// Try returns, for a call with a Fault, a C++ condition that stores the
 	// result in out and is true on failure.
 	Try func(c *Call, args []string, out string) string
+	// Source is C++ that a kernel needs if it calls the function.
+	Source string
+	// Routine says that a call costs more than a branch does. It runs only on
+	// values that are not NULL, and only once. Its Cxx and Try are also given the
+	// address of each table, after the arguments.
+	Routine bool
+	// Allocates says that Cxx and Try get a qv::Arena before the arguments.
+	Allocates bool
+	// Partial says that every call goes through Try, whose failure gives NULL.
+	Partial bool
 
-	minArgs, maxArgs int // no maximum if 0
+	typed            bool                                       // it is given the type of its result
+	check            func(r Request, args []Expr) (Expr, error) // in place of apply
+	minArgs, maxArgs int                                        // no maximum if 0
 	symbol           string
 	precedence       int // of an operator; 0 for a function that is called by name
 
@@ -142,6 +154,9 @@ func Named(name string) (*Func, bool) {
 	}
 	return nil, false
 }
+
+// Funcs returns the table of functions.
+func Funcs() []*Func { return slices.Clone(table) }
 
 // Infix returns the binary operator with this symbol, and its precedence.
 func Infix(symbol string) (f *Func, precedence int, ok bool) {

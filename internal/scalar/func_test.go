@@ -77,7 +77,7 @@ func TestTypeErrors(t *testing.T) {
 		{Lt, []Expr{ref(timestamp(6, "Nowhere/Town")), NewText(String, "2024-01-01")}, `time zone "Nowhere/Town"`},
 		{Or, []Expr{of(Bool), of(Int8)}, "a condition must be a bool, but has type int8"},
 		{If, []Expr{of(Bool), of(String), of(Int8)}, "string and int8 have no common type"},
-		{IsNull, []Expr{of(Opaque)}, "cannot compute on x"},
+		{Neg, []Expr{of(Opaque)}, "cannot compute on x"},
 		{Pack, []Expr{of(Int8)}, "pack needs text"},
 		{Units, []Expr{of(Int8), NewInt(0)}, "positive whole constant"},
 		{Reach, []Expr{of(Date), of(Int32)}, "cannot measure from date to int32"},

@@ -28,7 +28,7 @@ var (
 	minInt128  = new(big.Int).Neg(maxInt128)
 	maxDecimal = new(big.Int).Sub(Pow10(MaxPrecision), one)
 
-	kindLimits = [Timestamp + 1][2]*big.Int{
+	kindLimits = [Bag + 1][2]*big.Int{
 		Bool:      {zero, one},
 		Int8:      {big.NewInt(math.MinInt8), big.NewInt(math.MaxInt8)},
 		Int16:     {big.NewInt(math.MinInt16), big.NewInt(math.MaxInt16)},
@@ -41,6 +41,8 @@ var (
 		Decimal:   {new(big.Int).Neg(maxDecimal), maxDecimal},
 		Date:      {big.NewInt(math.MinInt32), big.NewInt(math.MaxInt32)},
 		Timestamp: {big.NewInt(math.MinInt64), big.NewInt(math.MaxInt64)},
+		Time:      {big.NewInt(math.MinInt64), big.NewInt(math.MaxInt64)},
+		Duration:  {big.NewInt(math.MinInt64), big.NewInt(math.MaxInt64)},
 	}
 )
 
@@ -51,7 +53,13 @@ func Pow10(n int) *big.Int {
 
 // limits gives every decimal 38 digits: Arrow does not hold data to its
 // declared precision, so only statistics may promise less.
-func (t Type) limits() (lo, hi *big.Int) { return kindLimits[t.Kind][0], kindLimits[t.Kind][1] }
+func (t Type) limits() (lo, hi *big.Int) {
+	k := t.Kind
+	if k == Time && t.Rep() == RepI32 {
+		k = Int32
+	}
+	return kindLimits[k][0], kindLimits[k][1]
+}
 
 // Any describes values of which only the type is known.
 func Any(t Type, nullable bool) Info {
@@ -90,7 +98,7 @@ func Either(a, b Info) Info {
 	switch {
 	case a.Kind == Null:
 		return b.WithNullable(true)
-	case b.Kind == Null || a.Kind == Opaque:
+	case b.Kind == Null || a.Kind == Invalid:
 		return a.WithNullable(true)
 	}
 	t, _ := Common(a.Type, b.Type)

@@ -85,6 +85,14 @@ func format(e Expr, context int, redact bool) string {
 		for i, a := range c.Args {
 			args[i] = format(a, 0, redact)
 		}
+		for _, t := range c.Tables {
+			if t.Label != "" && !redact {
+				args = append(args, "<"+t.Label+">")
+			}
+		}
+		if f.typed && !redact {
+			args[len(args)-1] += " as " + c.info.String()
+		}
 		return f.Name + "(" + strings.Join(args, ", ") + ")"
 	case len(c.Args) == 1:
 		s = f.symbol + format(c.Args[0], f.precedence+1, redact)

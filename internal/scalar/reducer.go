@@ -31,7 +31,7 @@ var (
 // An exact sum is a decimal, so that it is as wide as its bounds need.
 func (r *Reducer) State(value Info, count *big.Int) (Info, error) {
 	switch {
-	case value.Kind == Opaque:
+	case !value.Kind.IsOrdered():
 		return Info{}, fmt.Errorf("cannot compute on type %s", value.Type)
 	case !r.Additive:
 		return value, nil

@@ -18,6 +18,10 @@ const (
 	RepF64
 	RepBool
 	RepStr
+	RepRef
+	RepMoments
+	RepCoMoments
+	RepBag
 )
 
 var reps = [...]struct {
@@ -26,6 +30,7 @@ var reps = [...]struct {
 }{
 	{"i8", 1}, {"i16", 2}, {"i32", 4}, {"i64", 8}, {"u8", 1}, {"u16", 2}, {"u32", 4}, {"u64", 8},
 	{"i128", 16}, {"float", 4}, {"double", 8}, {"bool", 1}, {"qv::Str", 16},
+	{"qv::Ref", 16}, {"qv::Moments", 24}, {"qv::CoMoments", 48}, {"qv::Bag", 24},
 }
 
 // String returns the C++ type.
@@ -33,6 +38,10 @@ func (r Rep) String() string { return reps[r].cxx }
 
 // Size returns the size of the C++ type in bytes.
 func (r Rep) Size() int { return reps[r].size }
+
+// IsNumber reports whether r is an arithmetic type of C++. The others may point
+// to memory.
+func (r Rep) IsNumber() bool { return r < RepStr }
 
 // Rep returns the representation that Arrow uses for t.
 func (t Type) Rep() Rep {
@@ -47,10 +56,14 @@ func (t Type) Rep() Rep {
 		return RepF64
 	case k == Decimal:
 		return RepI128
-	case k == Date:
+	case k == Date, k == Time && t.Scale <= 3:
 		return RepI32
-	case k == Timestamp:
+	case k.HasSeconds():
 		return RepI64
+	case k.IsCarried():
+		return RepRef
+	case k >= Moments:
+		return RepMoments + Rep(k-Moments)
 	}
 	return RepBool
 }
@@ -70,11 +83,11 @@ func (i Info) Rep() Rep {
 
 // Convert returns C++ for the value of code, which is held as from, held as r.
 func (r Rep) Convert(code string, from Rep) string {
-	switch r {
-	case from:
+	switch {
+	case r == from:
 		return code
-	case RepStr:
-		return "qv::Str{}" // only a NULL has another representation
+	case !r.IsNumber():
+		return r.String() + "{}" // only a NULL has another representation
 	}
 	return r.String() + "(" + Unwrap(code) + ")"
 }

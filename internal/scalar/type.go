@@ -11,9 +11,9 @@ import (
 // Kind is a type without its parameters.
 type Kind uint8
 
-// The kinds. Opaque stands for every Arrow type that Quiver cannot compute on.
+// The kinds.
 const (
-	Opaque Kind = iota
+	Invalid Kind = iota
 	Null
 	Bool
 	Int8
@@ -31,24 +31,34 @@ const (
 	Binary
 	Date
 	Timestamp
+	Time // of day
+	Duration
+	List
+	Struct
+	Opaque // any other Arrow type, whose values are only carried along
+	// The states of reducers, which no column has.
+	Moments
+	CoMoments
+	Bag
 )
 
 // MaxPrecision is the number of digits that a decimal can hold.
 const MaxPrecision = 38
 
 var kindNames = [...]string{
-	"opaque", "null", "bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64",
-	"float32", "float64", "decimal", "string", "binary", "date", "timestamp",
+	"invalid", "null", "bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64",
+	"float32", "float64", "decimal", "string", "binary", "date", "timestamp", "time", "duration",
+	"list", "struct", "opaque", "moments", "comoments", "bag",
 }
 
 // KindNamed returns the kind that prints as name.
 func KindNamed(name string) (Kind, bool) {
-	for k := Null; k <= Timestamp; k++ {
+	for k := Null; k <= Duration; k++ {
 		if kindNames[k] == name {
 			return k, true
 		}
 	}
-	return Opaque, false
+	return Invalid, false
 }
 
 // IsSigned reports whether k is a signed integer.
@@ -76,16 +86,25 @@ func (k Kind) IsTemporal() bool { return k == Date || k == Timestamp }
 func (k Kind) IsText() bool { return k == String || k == Binary }
 
 // IsCounted reports whether a value of k is stored as a whole number of units.
-func (k Kind) IsCounted() bool { return k.IsExact() || k.IsTemporal() || k == Bool }
+func (k Kind) IsCounted() bool { return k.IsExact() || k == Date || k.HasSeconds() || k == Bool }
+
+// HasSeconds reports whether k counts seconds, or fractions of them.
+func (k Kind) HasSeconds() bool { return Timestamp <= k && k <= Duration }
+
+// IsCarried reports whether a value of k is a reference into an Arrow array.
+func (k Kind) IsCarried() bool { return List <= k && k <= Opaque }
+
+// IsOrdered reports whether values of k can be compared, and so be keys.
+func (k Kind) IsOrdered() bool { return Null <= k && k <= Duration }
 
 // Type is the type of a column or an expression. Types compare with ==.
 type Type struct {
 	Kind      Kind
 	Precision int    // digits of a decimal
-	Scale     int    // digits after the point, of a decimal or of a timestamp's seconds
+	Scale     int    // digits after the point, of a decimal or of seconds
 	Zone      string // a timestamp's time zone, if it has one
 
-	// Foreign is the Arrow type behind an opaque one.
+	// Foreign is the Arrow type behind a carried one, or what a bag holds.
 	Foreign fmt.Stringer
 }
 
@@ -97,22 +116,21 @@ func DecimalOf(precision, scale int) Type {
 	return Type{Kind: Decimal, Precision: min(precision, MaxPrecision), Scale: scale}
 }
 
-// TimeUnits names the units of a timestamp, indexed by a third of its scale.
+// TimeUnits names the units of seconds, indexed by a third of their scale.
 var TimeUnits = [...]string{"s", "ms", "us", "ns"}
 
 func (t Type) String() string {
+	if t.Foreign != nil {
+		return t.Foreign.String()
+	}
 	switch t.Kind {
-	case Opaque:
-		if t.Foreign != nil {
-			return t.Foreign.String()
-		}
 	case Decimal:
 		return fmt.Sprintf("decimal(%d, %d)", t.Precision, t.Scale)
-	case Timestamp:
+	case Timestamp, Time, Duration:
 		if t.Zone != "" {
 			return fmt.Sprintf("timestamp(%s, %s)", TimeUnits[t.Scale/3], strconv.Quote(t.Zone))
 		}
-		return fmt.Sprintf("timestamp(%s)", TimeUnits[t.Scale/3])
+		return fmt.Sprintf("%s(%s)", kindNames[t.Kind], TimeUnits[t.Scale/3])
 	}
 	return kindNames[t.Kind]
 }
@@ -124,6 +142,14 @@ func (t Type) wholeDigits() int {
 	}
 	_, hi := t.limits()
 	return len(hi.String())
+}
+
+// CheckOrdered refuses a type whose values cannot be compared.
+func (t Type) CheckOrdered() error {
+	if !t.Kind.IsOrdered() {
+		return fmt.Errorf("values of type %s cannot be compared", t)
+	}
+	return nil
 }
 
 // SameUnit reports whether values of the two types compare as they are stored.
@@ -138,16 +164,16 @@ func SameUnit(a, b Type) bool {
 	case a.Kind.IsText():
 		return b.Kind.IsText()
 	}
-	return a.Kind == b.Kind && a.Kind != Opaque && a.Scale == b.Scale
+	return a.Kind == b.Kind && a.Kind != Invalid && a.Scale == b.Scale && a.Foreign == b.Foreign
 }
 
 // Common returns the narrowest type that stands for both a and b.
 func Common(a, b Type) (Type, bool) {
 	switch {
 	case a == b || b.Kind == Null:
-		return a, a.Kind != Opaque
+		return a, a.Kind != Invalid
 	case a.Kind == Null:
-		return b, b.Kind != Opaque
+		return b, b.Kind != Invalid
 	case a.Kind.IsInteger() && b.Kind.IsInteger():
 		return commonInteger(a.Kind, b.Kind), true
 	case a.Kind.IsExact() && b.Kind.IsExact():
@@ -163,6 +189,8 @@ func Common(a, b Type) (Type, bool) {
 			zone = b.Zone
 		}
 		return Type{Kind: Timestamp, Scale: max(a.Scale, b.Scale), Zone: zone}, true
+	case a.Kind == b.Kind && a.Kind.HasSeconds():
+		return Type{Kind: a.Kind, Scale: max(a.Scale, b.Scale)}, true
 	}
 	return Type{}, false
 }

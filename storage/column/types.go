@@ -33,6 +33,12 @@ func TypeOf(dt arrow.DataType) scalar.Type {
 		}
 	case *arrow.TimestampType:
 		return scalar.Type{Kind: scalar.Timestamp, Scale: 3 * int(dt.Unit&3), Zone: dt.TimeZone}
+	case *arrow.Time32Type:
+		return scalar.Type{Kind: scalar.Time, Scale: 3 * int(dt.Unit&1)}
+	case *arrow.Time64Type:
+		return scalar.Type{Kind: scalar.Time, Scale: 6 + 3*int(dt.Unit&1)}
+	case *arrow.DurationType:
+		return scalar.Type{Kind: scalar.Duration, Scale: 3 * int(dt.Unit&3)}
 	case *arrow.LargeStringType:
 		return scalar.Of(scalar.String)
 	case *arrow.LargeBinaryType:
@@ -43,7 +49,7 @@ func TypeOf(dt arrow.DataType) scalar.Type {
 			return scalar.Of(kind)
 		}
 	}
-	return scalar.Type{Foreign: dt}
+	return scalar.Type{Kind: scalar.Opaque, Foreign: dt}
 }
 
 // ArrowType returns the Arrow type of a result column.
@@ -53,7 +59,14 @@ func ArrowType(t scalar.Type) arrow.DataType {
 		return &arrow.Decimal128Type{Precision: int32(t.Precision), Scale: int32(t.Scale)}
 	case scalar.Timestamp:
 		return &arrow.TimestampType{Unit: arrow.TimeUnit(t.Scale / 3), TimeZone: t.Zone}
-	case scalar.Opaque:
+	case scalar.Time:
+		if t.Rep() == scalar.RepI32 {
+			return &arrow.Time32Type{Unit: arrow.TimeUnit(t.Scale / 3)}
+		}
+		return &arrow.Time64Type{Unit: arrow.TimeUnit(t.Scale / 3)}
+	case scalar.Duration:
+		return &arrow.DurationType{Unit: arrow.TimeUnit(t.Scale / 3)}
+	case scalar.List, scalar.Struct, scalar.Opaque:
 		if dt, ok := t.Foreign.(arrow.DataType); ok {
 			return dt
 		}
