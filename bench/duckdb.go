@@ -93,7 +93,7 @@ func (c *cell) Scan(value any) error {
 	case string:
 		*c = textCell(v)
 	case []byte:
-		*c = textCell(string(v))
+		*c = blobCell(v)
 	case time.Time:
 		*c = timeCell(v)
 	default:
