@@ -145,6 +145,10 @@ func typedLiteral(kind, text string) (scalar.Expr, error) {
 	case "timestamp":
 		t, err := scalar.ParseTime(text, "")
 		return scalar.NewTimestamp(t), err
+	case "time":
+		return scalar.ParseClock(text)
+	case "duration":
+		return scalar.ParseDuration(text)
 	}
-	return nil, fmt.Errorf("%s is not one of decimal, float64, date and timestamp, which can come before a string", kind)
+	return nil, fmt.Errorf("%s is not one of decimal, float64, date, timestamp, time and duration, which can come before a string", kind)
 }

@@ -13,11 +13,12 @@ import (
 )
 
 // Lit is a constant: nil (NULL), a bool, an integer, a float, a string, a []byte,
-// a [time.Time], an [arrow.Date32], or a pointer to one. An int is an int64. An
-// [Expr] is returned as it is.
+// a [time.Time], a [time.Duration], an [arrow.Date32], or a pointer to one. An int
+// is an int64. An [Expr] is returned as it is.
 //
 // A literal adapts to what it meets. Beside a decimal, 0.05 is that exact
-// decimal; beside a date or timestamp, "2024-03-31" is that day.
+// decimal; beside a date or timestamp, "2024-03-31" is that day; beside a time of
+// day, "08:30" is that time.
 func Lit(value Operand) Expr {
 	switch v := value.(type) {
 	case Expr:
@@ -26,6 +27,8 @@ func Lit(value Operand) Expr {
 		return literal(scalar.NewNull(scalar.Of(scalar.Null)))
 	case time.Time:
 		return literal(scalar.NewTimestamp(v))
+	case time.Duration:
+		return literal(scalar.NewDuration(v))
 	case arrow.Date32:
 		return literal(scalar.NewCounted(scalar.Of(scalar.Date), big.NewInt(int64(v))))
 	case []byte:

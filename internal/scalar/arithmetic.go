@@ -53,6 +53,9 @@ func arithmetic(name, symbol string, precedence int, span interval) Func {
 	return Func{
 		Name: name, symbol: symbol, precedence: precedence, minArgs: 2, maxArgs: 2,
 		apply: func(o Origin, f *Func, args []Expr) (Expr, error) {
+			if hasTime(args) {
+				return o.timeOperator(f, args[0], args[1])
+			}
 			a, b, t, err := numbers(f, args)
 			if err != nil {
 				return nil, err
@@ -74,11 +77,17 @@ func arithmetic(name, symbol string, precedence int, span interval) Func {
 			if t.Kind.IsFloat() {
 				return Any(t, false), NoFault
 			}
+			if t.Kind == Time {
+				return clockBounds(t), NoFault
+			}
 			lo, hi := span(args[0].Info(), args[1].Info())
 			info, may := bounded(t, lo, hi)
 			return info, overflowIf(may)
 		},
 		Cxx: func(c *Call, args []string) string {
+			if c.info.Kind == Time {
+				return aroundMidnight(c, args)
+			}
 			r := c.info.Rep()
 			args = converted(c, args, r)
 			return narrowed(r, args[0]+" "+symbol+" "+args[1])
@@ -109,6 +118,9 @@ func division() Func {
 	return Func{
 		Name: "div", symbol: "/", precedence: PrecProduct, minArgs: 2, maxArgs: 2,
 		apply: func(o Origin, f *Func, args []Expr) (Expr, error) {
+			if hasTime(args) {
+				return o.timeOperator(f, args[0], args[1])
+			}
 			a, b, t, err := numbers(f, args)
 			if err != nil {
 				return nil, err
@@ -135,6 +147,9 @@ func remainder() Func {
 	return Func{
 		Name: "mod", symbol: "%", precedence: PrecProduct, minArgs: 2, maxArgs: 2,
 		apply: func(o Origin, f *Func, args []Expr) (Expr, error) {
+			if hasTime(args) {
+				return o.timeOperator(f, args[0], args[1])
+			}
 			a, b, t, err := numbers(f, args)
 			if err != nil {
 				return nil, err
@@ -176,8 +191,8 @@ func negation() Func {
 			switch {
 			case t.Kind == Null:
 				return args[0], nil
-			case !t.Kind.IsNumber():
-				return nil, fmt.Errorf("- needs a number, but has %s", t)
+			case !t.Kind.IsNumber() && t.Kind != Duration:
+				return nil, fmt.Errorf("- needs a number or a duration, but has %s", t)
 			case t.Kind.IsUnsigned():
 				t = commonInteger(t.Kind, Int8)
 			}

@@ -35,7 +35,7 @@ func (o Origin) toUnit(e Expr, t Type) Expr {
 	switch from := e.Info().Type; {
 	case from.Kind == Null:
 		return NewNull(t)
-	case SameUnit(from, t) && (!t.Kind.IsTemporal() || e.Info().within(t.limits())):
+	case SameUnit(from, t) && (!t.Kind.IsTime() || e.Info().within(t.limits())):
 		return e
 	}
 	return o.convert(e, t)

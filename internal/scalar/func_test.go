@@ -70,7 +70,7 @@ func TestTypeErrors(t *testing.T) {
 		{Add, []Expr{of(String), of(Int8)}, "+ needs numbers, but has string and int8"},
 		{Mul, []Expr{of(Bool), of(Bool)}, "* needs numbers, but has bool and bool"},
 		{Mul, []Expr{ref(DecimalOf(38, 20)), ref(DecimalOf(38, 19))}, "more than 38 digits after the point"},
-		{Neg, []Expr{of(Date)}, "- needs a number, but has date"},
+		{Neg, []Expr{of(Date)}, "- needs a number or a duration, but has date"},
 		{Eq, []Expr{of(String), NewInt(1)}, "cannot compare string with int64"},
 		{Eq, []Expr{of(Bool), of(Int8)}, "cannot compare bool with int8"},
 		{Lt, []Expr{of(Date), NewText(String, "2023-02-29")}, `"2023-02-29" is not an ISO date`},

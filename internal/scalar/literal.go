@@ -61,8 +61,12 @@ func ParseTime(s, zone string) (time.Time, error) {
 		return time.Time{}, err
 	}
 	for _, layout := range timeLayouts {
-		if t, err := time.ParseInLocation(layout, s, loc); err == nil {
+		switch t, err := time.ParseInLocation(layout, s, time.UTC); {
+		case err != nil:
+		case strings.Contains(layout, "Z"):
 			return t, nil
+		default:
+			return inZone(t, loc), nil
 		}
 	}
 	return time.Time{}, fmt.Errorf("%q is not an ISO date or time, such as 2024-03-31 or 2024-03-31 08:30:00", s)
@@ -126,7 +130,13 @@ func inUnitsOf(t Type, l *Literal) (*big.Rat, bool, error) {
 		return scaled(l.Int(), 0), true, nil
 	case t.Kind == Timestamp && k == Date:
 		return inUnitsOf(t, NewText(String, l.date().Format(time.DateOnly)))
-	case t.Kind == Timestamp && k == Timestamp:
+	case t.Kind == Time && k == String:
+		clock, err := ParseClock(l.Text)
+		if err != nil {
+			return nil, false, err
+		}
+		return inUnitsOf(t, clock)
+	case t.Kind.HasSeconds() && k == t.Kind:
 		return scaled(l.Int(), t.Scale-l.info.Scale), true, nil
 	case t.Kind == Date && k == Timestamp:
 		// Dates have no zone, so they meet the time that the literal's own clock shows.
@@ -156,7 +166,7 @@ func adapt(e Expr, t Type) Expr {
 		if d, err := ParseDecimal(l.floatText()); err == nil && d.info.Precision <= typedDigits {
 			return d
 		}
-	case t.Kind.IsTemporal():
+	case t.Kind.IsTime():
 		if v, ok, _ := inUnitsOf(t, l); ok && v.IsInt() && NewCounted(t, v.Num()).info.within(t.limits()) {
 			return NewCounted(t, v.Num())
 		}

@@ -109,7 +109,7 @@ func (o Origin) unify(args []Expr) ([]Expr, Type, error) {
 	t := Of(Null)
 	for _, a := range args {
 		next, ok := Common(t, a.Info().Type)
-		if l, literal := a.(*Literal); !ok && literal && t.Kind.IsTemporal() && l.info.Kind == String {
+		if l, literal := a.(*Literal); !ok && literal && (t.Kind.IsTemporal() || t.Kind == Time) && l.info.Kind == String {
 			return nil, t, fmt.Errorf("%s is not an ISO date or time that %s can hold", l, t)
 		}
 		if !ok {

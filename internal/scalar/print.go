@@ -41,6 +41,10 @@ func (l *Literal) String() string {
 		seconds, fraction := new(big.Int).DivMod(l.Int(), Pow10(l.info.Scale), new(big.Int))
 		instant := time.Unix(seconds.Int64(), times(fraction, Pow10(9-l.info.Scale)).Int64())
 		return `timestamp "` + instant.UTC().Format(time.RFC3339Nano) + `"`
+	case k == Time:
+		return `time "` + l.clockText() + `"`
+	case k == Duration:
+		return `duration "` + l.durationText() + `"`
 	case l.info.Scale != 0:
 		return `decimal "` + scaled(l.Int(), -l.info.Scale).FloatString(max(l.info.Scale, 0)) + `"`
 	}
