@@ -67,8 +67,8 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 		if t == nil || len(t.Columns) != len(r.Attrs) {
 			return nil, fmt.Errorf("no table matches the input %s", r.Name)
 		}
-		if slices.ContainsFunc(t.Columns, func(c *column.Column) bool { return c.Form != column.Stored }) {
-			u.need(column.MatrixHeader)
+		for _, c := range t.Columns {
+			u.need(c.Include())
 		}
 		s = s.withRoot(r, &input{relation: r, table: t, arg: u.addArgs(Arg{Table: t})})
 	}

@@ -124,29 +124,12 @@ func (in *input) segmentReader(home *locals, columns, row string) func(int) valu
 
 // value reads an attribute, given a way to index a view of table.h.
 func (in *input) value(attr int, through func(view, hint string) string) value {
-	a, stride := in.relation.Attrs[attr], in.table.Columns[attr].Stride
+	a := in.relation.Attrs[attr]
 	rep := a.Info.Rep()
 	if a.Info.Kind == scalar.Null {
 		return null(rep)
 	}
-	length, fixed := a.Info.FixedLength()
-	view := fmt.Sprintf("qv::Values<%s>", rep)
-	switch form := in.table.Columns[attr].Form; {
-	case form == column.Major:
-		view = fmt.Sprintf("qv::Major<i%d>", 8*stride)
-	case form == column.Quotient:
-		view = "qv::Quotient"
-	case form == column.Remainder:
-		view = "qv::Remainder"
-	case stride == 0:
-		view = "qv::Bits"
-	case fixed && !a.Info.Nullable:
-		view = fmt.Sprintf("qv::FixedText<i%d, %d>", 8*stride, length)
-	case rep == scalar.RepStr:
-		view = fmt.Sprintf("qv::Text<i%d>", 8*stride)
-	case stride != rep.Size():
-		view = fmt.Sprintf("qv::Values<%s, %d>", rep, stride)
-	}
+	view := in.table.Columns[attr].View(a.Info)
 	v := value{code: through(view, a.Name), rep: rep}
 	if a.Info.Nullable {
 		v.valid = through("qv::Validity", a.Name+"_valid")

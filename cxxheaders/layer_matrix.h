@@ -8,29 +8,29 @@
 namespace qv {
 
 // The major coordinate of a compressed matrix, whose column holds offsets and,
-// in first_bit, their number less one. It remembers the last run, so that a
+// in extent, their number less one. It remembers the last run, so that a
 // scan never searches.
 template <class Offset> struct Major {
   Values<Offset> offsets;
   i64 runs;
   mutable i64 run = 0;
-  QV_INLINE explicit Major(const Column& c) : offsets(c), runs(c.first_bit) {}
+  QV_INLINE explicit Major(const Column& c) : offsets(c), runs(c.extent) {}
   QV_INLINE i64 operator[](i64 i) const {
     const auto ended = [&](i64 r) { return offsets[r + 1] <= i; };
     return run = i < offsets[run] ? bisect(0, run, ended) : gallop(run, runs, ended);
   }
 };
 
-// The coordinates of a dense matrix, whose columns hold its width in first_bit.
+// The coordinates of a dense matrix, whose columns hold its width in extent.
 struct Quotient {
   u64 width;
-  QV_INLINE explicit Quotient(const Column& c) : width(c.first_bit) {}
+  QV_INLINE explicit Quotient(const Column& c) : width(c.extent) {}
   QV_INLINE i64 operator[](i64 i) const { return u64(i) / width; }
 };
 
 struct Remainder {
   u64 width;
-  QV_INLINE explicit Remainder(const Column& c) : width(c.first_bit) {}
+  QV_INLINE explicit Remainder(const Column& c) : width(c.extent) {}
   QV_INLINE i64 operator[](i64 i) const { return u64(i) % width; }
 };
 

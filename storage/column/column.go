@@ -4,11 +4,13 @@ package column
 
 import (
 	"fmt"
+	"iter"
 	"runtime"
 	"sync"
 	"sync/atomic"
 
 	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/bitutil"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -17,28 +19,30 @@ import (
 type Column struct {
 	Type scalar.Type
 	Rows int64
-	// Stride is the distance in bytes between values or, for text, between
-	// offsets. It is 0 for bools that are bits.
-	Stride int
-	Form   Form
 
+	form   form
 	chunks []chunk // none is empty
 	nulls  int64
-	extent int // of a coordinate
+	owner  *Column // holds the references to the buffers, if this one does not
 
 	stats    func() (Stats, error)
 	measured atomic.Bool
 	unique   func() bool
 	distinct func() int64
+	coded    func() (*Column, *Dictionary)
 }
 
 // chunk holds the buffers of an array, cut to start at its first row.
 type chunk struct {
 	rows     int
-	values   []byte // or offsets
-	bytes    []byte
+	values   []byte // or offsets, views or indices
 	validity []byte // nil if no value is NULL
 	firstBit int    // of the first row, in validity and in bool values
+
+	bytes      []byte   // what offsets point into
+	buffers    [][]byte // what views point into
+	dictionary int      // the chunk of the entries that indices point into
+	extent     int      // see qv::Column
 }
 
 func (c *chunk) valid(i int) bool { return c.validity == nil || c.bit(c.validity, i) }
@@ -51,7 +55,7 @@ func (c *chunk) bit(bits []byte, i int) bool {
 // FromArrow wraps the first rows of an Arrow column without copying them. It
 // holds a reference to each chunk until the column is garbage.
 func FromArrow(dt arrow.DataType, arrays []arrow.Array, rows int64) (*Column, error) {
-	c := newColumn(TypeOf(dt), stride(dt))
+	c := newColumn(TypeOf(dt), formOf(dt))
 	var held []arrow.ArrayData
 	for i, a := range arrays {
 		if !arrow.TypeEqual(a.DataType(), dt) {
@@ -61,12 +65,9 @@ func FromArrow(dt arrow.DataType, arrays []arrow.Array, rows int64) (*Column, er
 		if length <= 0 {
 			continue
 		}
-		ch, err := c.cut(a.Data(), length)
-		if err != nil {
+		if err := c.appendArray(a.Data(), length); err != nil {
 			return nil, fmt.Errorf("chunk %d: %w", i, err)
 		}
-		c.chunks = append(c.chunks, ch)
-		c.Rows += int64(length)
 		held = append(held, a.Data())
 	}
 	if c.Rows != rows {
@@ -83,69 +84,69 @@ func FromArrow(dt arrow.DataType, arrays []arrow.Array, rows int64) (*Column, er
 	return c, nil
 }
 
-func newColumn(t scalar.Type, stride int) *Column {
-	c := &Column{Type: t, Stride: stride}
+// FromMemory wraps values of a fixed width that lie stride bytes apart, such as
+// a field of a slice of structs. A bool takes a byte.
+func FromMemory(t scalar.Type, values []byte, stride, rows int) *Column {
+	return single(t, plain{t.Rep(), stride}, chunk{rows: rows, values: values})
+}
+
+func newColumn(t scalar.Type, f form) *Column {
+	c := &Column{Type: t, form: f}
 	c.stats = sync.OnceValues(c.measure)
 	c.unique = sync.OnceValue(c.findUnique)
 	c.distinct = sync.OnceValue(c.estimateDistinct)
+	c.coded = sync.OnceValues(c.encode)
 	return c
 }
 
-func stride(dt arrow.DataType) int {
-	switch dt.ID() {
-	case arrow.STRING, arrow.BINARY:
-		return 4
-	case arrow.LARGE_STRING, arrow.LARGE_BINARY:
-		return 8
-	case arrow.BOOL:
-		return 0
+// single returns a column that lies in one piece.
+func single(t scalar.Type, f form, ch chunk) *Column {
+	c := newColumn(t, f)
+	if ch.rows > 0 {
+		c.appendChunk(ch)
 	}
-	return TypeOf(dt).Rep().Size()
+	return c
 }
 
-// cut finds the part of each buffer that an array uses, and checks that it is there.
-func (c *Column) cut(data arrow.ArrayData, rows int) (chunk, error) {
-	offset := data.Offset()
-	ch := chunk{rows: rows, firstBit: offset & 7}
-	if c.Type.Kind == scalar.Null {
-		c.nulls += int64(rows)
+// appendArray adds the first rows of an array to a column of an Arrow form.
+func (c *Column) appendArray(data arrow.ArrayData, rows int) error {
+	a := &arrayBuffers{data: data, rows: rows}
+	ch := chunk{rows: rows, firstBit: data.Offset() & 7}
+	if _, none := c.form.(noValues); !none && len(a.buffer(0)) > 0 && data.NullN() != 0 {
+		ch.validity = a.bits("validity", 0)
 	}
-	if c.Type.Kind == scalar.Opaque || c.Type.Kind == scalar.Null {
-		return ch, nil
+	if a.err == nil {
+		c.form.(arrowForm).cut(&ch, a)
 	}
-	buffer := func(i int) []byte {
-		if i >= len(data.Buffers()) || data.Buffers()[i] == nil {
-			return nil
-		}
-		return data.Buffers()[i].Bytes()
+	if a.err == nil {
+		c.appendChunk(ch)
 	}
-	var err error
-	part := func(name string, b []byte, from, to int) []byte {
-		if from < 0 || to < from || to > len(b) {
-			err = fmt.Errorf("its %s buffer has %d bytes, but %d rows from offset %d need %d", name, len(b), rows, offset, to)
-			return nil
-		}
-		return b[from:to]
-	}
-	bits := func(name string, b []byte) []byte { return part(name, b, offset>>3, (offset+rows+7)>>3) }
+	return a.err
+}
 
-	if validity := buffer(0); len(validity) > 0 && data.NullN() != 0 {
-		if ch.validity = bits("validity", validity); err != nil {
-			return ch, err
-		}
-		nulls := rows - countBits(ch.validity, ch.firstBit, rows)
-		if c.nulls += int64(nulls); nulls == 0 {
-			ch.validity = nil
-		}
-	}
+func (c *Column) appendChunk(ch chunk) {
+	nulls := 0
 	switch {
-	case c.Type.Kind == scalar.Bool:
-		ch.values = bits("value", buffer(1))
-	case c.Type.Kind.IsText():
-		ch.values = part("offset", buffer(1), offset*c.Stride, (offset+rows+1)*c.Stride)
-		ch.bytes = buffer(2)
-	default:
-		ch.values = part("value", buffer(1), offset*c.Stride, (offset+rows)*c.Stride)
+	case c.Type.Kind == scalar.Null:
+		nulls = ch.rows
+	case ch.validity != nil:
+		nulls = ch.rows - bitutil.CountSetBits(ch.validity, ch.firstBit, ch.rows)
 	}
-	return ch, err
+	if nulls == 0 {
+		ch.validity = nil
+	}
+	c.chunks, c.Rows, c.nulls = append(c.chunks, ch), c.Rows+int64(ch.rows), c.nulls+int64(nulls)
+}
+
+// eachChunk yields the chunks, each with the number of its first row.
+func (c *Column) eachChunk() iter.Seq2[int64, *chunk] {
+	return func(yield func(int64, *chunk) bool) {
+		first := int64(0)
+		for k := range c.chunks {
+			if !yield(first, &c.chunks[k]) {
+				return
+			}
+			first += int64(c.chunks[k].rows)
+		}
+	}
 }

@@ -23,63 +23,17 @@ func scramble(x uint64) uint64 {
 	return x ^ x>>32
 }
 
-func hashBytes(v []byte) uint64 {
-	h := uint64(len(v))
-	for ; len(v) > scalar.MaxPacked; v = v[8:] {
-		h = scramble(h + at[uint64](v, 0, 0))
-	}
-	return scramble(h) + uint64(packed(v))
-}
-
-func hashFloat(v float64) uint64 {
-	switch {
-	case v == 0:
-		return 0
-	case math.IsNaN(v):
-		return math.MaxUint64
-	}
-	return math.Float64bits(v)
-}
-
-// word returns bits that are the same for equal values.
-func (c *Column) word(ch *chunk, i int) uint64 {
-	if c.Form != Stored {
-		return uint64(c.coordinateAt(i))
-	}
-	switch c.Type.Rep() {
-	case scalar.RepBool:
-		if c.Stride == 0 && ch.bit(ch.values, i) || c.Stride > 0 && at[bool](ch.values, i, c.Stride) {
-			return 1
-		}
-		return 0
-	case scalar.RepI8, scalar.RepU8:
-		return uint64(at[uint8](ch.values, i, c.Stride))
-	case scalar.RepI16, scalar.RepU16:
-		return uint64(at[uint16](ch.values, i, c.Stride))
-	case scalar.RepI32, scalar.RepU32:
-		return uint64(at[uint32](ch.values, i, c.Stride))
-	case scalar.RepF32:
-		return hashFloat(float64(at[float32](ch.values, i, c.Stride)))
-	case scalar.RepF64:
-		return hashFloat(at[float64](ch.values, i, c.Stride))
-	case scalar.RepI128:
-		v := at[[2]uint64](ch.values, i, c.Stride)
-		return v[0] + scramble(v[1])
-	case scalar.RepStr:
-		return hashBytes(c.text(ch, i))
-	}
-	return at[uint64](ch.values, i, c.Stride)
-}
-
 // hashes yields a hash of each value that is not NULL.
 func (c *Column) hashes() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		if _, err := c.Stats(); err != nil || c.Type.Kind == scalar.Null || c.Type.Kind == scalar.Opaque {
 			return
 		}
-		for _, ch := range c.chunks {
+		rep := c.Type.Rep()
+		for k := range c.chunks {
+			ch := &c.chunks[k]
 			for i := range ch.rows {
-				if ch.valid(i) && !yield(scramble(c.word(&ch, i))) {
+				if ch.valid(i) && !yield(scramble(c.value(ch, i).hash(rep))) {
 					return
 				}
 			}
@@ -93,6 +47,9 @@ func (c *Column) findUnique() bool {
 		return err == nil && s.Strict
 	}
 	values := c.Rows - c.nulls
+	if f, ok := c.form.(*indexed); ok {
+		return f.used.Rows-f.used.nulls == values && f.used.Unique()
+	}
 	if values > 1024 && c.Distinct() < values-values/4 {
 		return false // spares the table below for all but likely keys
 	}
@@ -119,8 +76,12 @@ func (c *Column) findUnique() bool {
 
 // estimateDistinct is HyperLogLog, with linear counting for small numbers.
 func (c *Column) estimateDistinct() int64 {
-	if s, err := c.Stats(); err == nil && s.Strict {
+	s, err := c.Stats()
+	if err == nil && s.Strict {
 		return c.Rows
+	}
+	if f, ok := c.form.(*indexed); ok && err == nil {
+		return f.used.Distinct()
 	}
 	const precision = 12
 	const m = 1 << precision

@@ -1,13 +1,9 @@
 package column
 
 import (
-	"bytes"
-	"cmp"
 	"runtime"
 	"slices"
 	"unsafe"
-
-	"github.com/apache/arrow/go/v15/arrow/decimal128"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage"
@@ -109,18 +105,5 @@ func (c *Column) compare(a *chunk, i int, b *chunk, j int) int {
 	case !hasB:
 		return -1
 	}
-	switch rep := c.Type.Rep(); rep {
-	case scalar.RepStr:
-		return bytes.Compare(c.text(a, i), c.text(b, j))
-	case scalar.RepI128:
-		return at[decimal128.Num](a.values, i, c.Stride).Cmp(at[decimal128.Num](b.values, j, c.Stride))
-	case scalar.RepF32: // cmp puts NaN first, so compare the negations backwards
-		return cmp.Compare(-at[float32](b.values, j, c.Stride), -at[float32](a.values, i, c.Stride))
-	case scalar.RepF64:
-		return cmp.Compare(-at[float64](b.values, j, c.Stride), -at[float64](a.values, i, c.Stride))
-	case scalar.RepI8, scalar.RepI16, scalar.RepI32, scalar.RepI64:
-		shift := 64 - 8*rep.Size()
-		return cmp.Compare(int64(c.word(a, i)<<shift), int64(c.word(b, j)<<shift))
-	}
-	return cmp.Compare(c.word(a, i), c.word(b, j))
+	return compareValues(c.Type.Rep(), c.value(a, i), c.value(b, j))
 }

@@ -3,7 +3,6 @@ package column
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"runtime"
 	"sort"
 	"unsafe"
@@ -12,66 +11,76 @@ import (
 	"github.com/quiver-frame/quiver/storage"
 )
 
-// Form says where the values of a column are.
-type Form uint8
+// matrixHeader declares the views and layers of coordinates.
+const matrixHeader = `#include "layer_matrix.h"`
 
-// The forms. All but Stored are int64 coordinates of a matrix, which follow
-// from a row's position.
-const (
-	Stored    Form = iota
-	Major          // the run that the position is in, by a list of offsets
-	Quotient       // the position divided by a width
-	Remainder      // the position modulo a width
-)
-
-// MatrixHeader declares the views and layers of coordinates.
-const MatrixHeader = `#include "layer_matrix.h"`
-
-// FromMemory wraps values of a fixed width that lie stride bytes apart, such as
-// a field of a slice of structs. A bool takes a byte.
-func FromMemory(t scalar.Type, values []byte, stride, rows int) *Column {
-	c := newColumn(t, stride)
-	if c.Rows = int64(rows); rows > 0 {
-		c.chunks = []chunk{{rows: rows, values: values}}
-	}
-	return c
+// coordinates are the forms of a matrix's int64 coordinates, which follow from a
+// row's position. Their tables are never chunked.
+type coordinates interface {
+	form
+	at(ch *chunk, row int) int64
+	order(ch *chunk) (descends, repeats bool)
 }
 
-// coordinate returns a column of another form. extent is the number of runs or
-// the width, and reaches kernels in place of the first bit.
-func coordinate(form Form, offsets []byte, stride, rows, extent int) *Column {
-	c := FromMemory(scalar.Of(scalar.Int64), offsets, stride, rows)
-	c.Form, c.extent = form, extent
-	return c
+func coordinate(f coordinates, offsets []byte, rows, extent int) *Column {
+	return single(scalar.Of(scalar.Int64), f, chunk{rows: rows, values: offsets, extent: extent})
 }
 
-func (c *Column) coordinateAt(row int) int64 {
-	switch c.Form {
-	case Quotient:
-		return int64(row / c.extent)
-	case Remainder:
-		return int64(row % c.extent)
+// measureCoordinate finds the bounds of a coordinate, which are its first and
+// last values, and its order.
+func measureCoordinate(f coordinates, c *Column, s *Stats) error {
+	var e extent[int64]
+	for _, ch := range c.eachChunk() {
+		e.lo, e.hi = f.at(ch, 0), f.at(ch, ch.rows-1)
+		e.descends, e.repeated = f.order(ch)
 	}
-	return int64(sort.Search(c.extent, func(run int) bool { return c.offset(&c.chunks[0], run+1) > int64(row) }))
+	e.report(s)
+	return nil
 }
 
-func (c *Column) measureCoordinate(s *Stats) {
-	rows := int(c.Rows)
-	s.Info.Min, s.Info.Max, s.Sorted, s.Strict = new(big.Int), new(big.Int), true, true
-	if rows == 0 {
-		return
-	}
-	s.Info.Min, s.Info.Max = big.NewInt(c.coordinateAt(0)), big.NewInt(c.coordinateAt(rows-1))
-	switch c.Form {
-	case Quotient:
-		s.Strict = c.extent == 1
-	case Remainder:
-		s.Sorted, s.Strict = c.extent == 1 || rows == c.extent, rows == c.extent
-	default:
-		for run := range c.extent {
-			s.Strict = s.Strict && c.offset(&c.chunks[0], run+1)-c.offset(&c.chunks[0], run) <= 1
+// quotient is the position divided by the extent.
+type quotient struct{}
+
+func (quotient) stride() int                              { return 0 }
+func (quotient) view(scalar.Info) string                  { return "qv::Quotient" }
+func (quotient) at(ch *chunk, row int) int64              { return int64(row / ch.extent) }
+func (quotient) order(ch *chunk) (bool, bool)             { return false, ch.extent > 1 }
+func (f quotient) read(ch *chunk, i int) (uint64, []byte) { return uint64(f.at(ch, i)), nil }
+func (f quotient) measure(c *Column, s *Stats) error      { return measureCoordinate(f, c, s) }
+
+// remainder is the position modulo the extent.
+type remainder struct{}
+
+func (remainder) stride() int                              { return 0 }
+func (remainder) view(scalar.Info) string                  { return "qv::Remainder" }
+func (remainder) at(ch *chunk, row int) int64              { return int64(row % ch.extent) }
+func (f remainder) read(ch *chunk, i int) (uint64, []byte) { return uint64(f.at(ch, i)), nil }
+func (f remainder) measure(c *Column, s *Stats) error      { return measureCoordinate(f, c, s) }
+
+func (remainder) order(ch *chunk) (descends, repeats bool) {
+	return ch.extent > 1 && ch.rows > ch.extent, ch.rows > ch.extent
+}
+
+// runNumber is the run that the position is in. The values are the offsets of
+// the runs, and the extent is their number.
+type runNumber struct{ width int }
+
+func (runNumber) stride() int                              { return 0 }
+func (f runNumber) view(scalar.Info) string                { return fmt.Sprintf("qv::Major<i%d>", 8*f.width) }
+func (f runNumber) read(ch *chunk, i int) (uint64, []byte) { return uint64(f.at(ch, i)), nil }
+func (f runNumber) measure(c *Column, s *Stats) error      { return measureCoordinate(f, c, s) }
+
+func (f runNumber) at(ch *chunk, row int) int64 {
+	return int64(sort.Search(ch.extent, func(run int) bool { return offsetAt(ch.values, run+1, f.width) > int64(row) }))
+}
+
+func (f runNumber) order(ch *chunk) (descends, repeats bool) {
+	for run := range ch.extent {
+		if offsetAt(ch.values, run+1, f.width)-offsetAt(ch.values, run, f.width) > 1 {
+			return false, true
 		}
 	}
+	return false, false
 }
 
 // matrixIndex is qv::Index.
@@ -95,7 +104,7 @@ func matrixLayer(name string, can storage.Capability, arguments string) storage.
 	return storage.Layer{
 		Name:   name,
 		Can:    storage.Lookup | storage.Iterate | storage.Ordered | storage.Direct | can,
-		Source: MatrixHeader,
+		Source: matrixHeader,
 		Init: func(s storage.Site) string {
 			return fmt.Sprintf("qv::%s_layer<%s%t>(%s, %s)", name, arguments, s.Unique, s.Keys, s.Index)
 		},
@@ -105,7 +114,7 @@ func matrixLayer(name string, can storage.Capability, arguments string) storage.
 // DenseMatrix returns the table (row, column, value) of values in row-major order.
 func DenseMatrix(values *Column, width int) *Table {
 	rows, width := int(values.Rows), max(width, 1)
-	i, j := coordinate(Quotient, nil, 8, rows, width), coordinate(Remainder, nil, 8, rows, width)
+	i, j := coordinate(quotient{}, nil, rows, width), coordinate(remainder{}, nil, rows, width)
 	layer := matrixLayer("strided", storage.Nested, "")
 	return &Table{Rows: values.Rows, Columns: []*Column{i, j, values}, Layout: Layout{
 		Levels: []Level{{[]*Column{i}, layer}, {[]*Column{j}, layer}},
@@ -128,10 +137,10 @@ func CompressedMatrix(offsets, minor, values *Column) (*Table, error) {
 	case stats.Info.Min.Sign() != 0 || stats.Info.Max.Int64() != values.Rows:
 		return nil, fmt.Errorf("the offsets run from %v to %v, not from 0 to the %d entries", stats.Info.Min, stats.Info.Max, values.Rows)
 	}
-	bytes := offsets.chunks[0].values
-	major := coordinate(Major, bytes, offsets.Stride, int(values.Rows), runs)
+	bytes, width := offsets.chunks[0].values, offsets.form.stride()
+	major := coordinate(runNumber{width}, bytes, int(values.Rows), runs)
 	t := &Table{Rows: values.Rows, Columns: []*Column{major, minor, values}, Layout: Layout{
-		Levels: []Level{{[]*Column{major}, matrixLayer("compressed", 0, fmt.Sprintf("i%d, ", 8*offsets.Stride))}},
+		Levels: []Level{{[]*Column{major}, matrixLayer("compressed", 0, fmt.Sprintf("i%d, ", 8*width))}},
 		Index:  &matrixIndex{offsets: unsafe.Pointer(&bytes[0]), width: uint64(runs)},
 	}}
 	t.addSortedLevels(major, minor)
@@ -146,15 +155,15 @@ func CoordinateMatrix(i, j, values *Column) *Table {
 }
 
 // addSortedLevels completes the tree of two coordinates, if they are in order.
-func (t *Table) addSortedLevels(coordinates ...*Column) {
-	descent, repeat := Order(coordinates)
+func (t *Table) addSortedLevels(keys ...*Column) {
+	descent, repeat := Order(keys)
 	if descent >= 0 {
 		return
 	}
-	for _, c := range coordinates[len(t.Layout.Levels):] {
+	for _, c := range keys[len(t.Layout.Levels):] {
 		t.Layout.Levels = append(t.Layout.Levels, Level{[]*Column{c}, storage.Sorted()})
 	}
 	if repeat < 0 {
-		t.Layout.Keys = [][]*Column{coordinates}
+		t.Layout.Keys = [][]*Column{keys}
 	}
 }

@@ -12,7 +12,7 @@ func checkCoordinates(t *testing.T, c *Column, want []int64) {
 	t.Helper()
 	seen := map[int64]bool{}
 	for row, v := range want {
-		require.Equal(t, v, c.coordinateAt(row))
+		require.EqualValues(t, v, c.value(&c.chunks[0], row).word)
 		seen[v] = true
 	}
 	checkStats(t, c, integers(want...))
@@ -34,7 +34,7 @@ func TestDenseMatrixCoordinates(t *testing.T) {
 			assert.Len(t, table.Select([]int{0, 2}).Tree(), 1)
 			assert.Empty(t, table.Select([]int{1, 2}).Tree())
 			native := bind(t, table)
-			assert.Equal(t, max(width, 1), native.columns.firstBit)
+			assert.Equal(t, min(height, 1)*width, native.columns.extent)
 			assert.EqualValues(t, max(width, 1), (*matrixIndex)(native.index).width)
 		}
 	}

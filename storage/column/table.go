@@ -23,7 +23,9 @@ func (t *Table) Chunked() bool {
 type nativeColumn struct {
 	values, bytes, validity unsafe.Pointer
 	validityMask            uint64
-	firstBit                int64
+	firstBit, firstRow      int64
+	entries                 *nativeColumn
+	extent                  int64
 }
 
 // nativeTable is qv::Table.
@@ -40,41 +42,16 @@ type nativeTable struct {
 func (t *Table) Bind(pins *runtime.Pinner) uintptr {
 	starts := t.segments()
 	segments := len(starts) - 1
-	// Stand-ins keep every pointer readable, for empty tables too.
-	ones, zeros := []byte{0xff}, make([]byte, 16)
-	pinned := func(b, fallback []byte) unsafe.Pointer {
-		if len(b) == 0 {
-			b = fallback
-		}
-		pins.Pin(&b[0])
-		return unsafe.Pointer(&b[0])
-	}
-
+	b := newBinder(pins)
 	columns := make([]nativeColumn, segments*len(t.Columns)+1)
 	for i, c := range t.Columns {
 		pins.Pin(c) // it owns the references to native buffers
-		rest, first := c.chunks, int64(0)
+		chunks, k, first := b.chunks(c), 0, int64(0)
 		for s, start := range starts[:segments] {
-			var ch chunk
-			if len(rest) > 0 {
-				if start == first+int64(rest[0].rows) {
-					rest, first = rest[1:], start
-				}
-				ch = rest[0].from(int(start-first), c.Stride)
+			if k < len(c.chunks) && start == first+int64(c.chunks[k].rows) {
+				k, first = k+1, start
 			}
-			native := nativeColumn{
-				values:   pinned(ch.values, zeros),
-				bytes:    pinned(ch.bytes, zeros),
-				validity: pinned(ch.validity, ones),
-				firstBit: int64(ch.firstBit),
-			}
-			if c.Form != Stored {
-				native.firstBit = int64(c.extent)
-			}
-			if ch.validity != nil {
-				native.validityMask = ^uint64(0)
-			}
-			columns[s*len(t.Columns)+i] = native
+			columns[s*len(t.Columns)+i] = chunks[k].from(start-first, c.form)
 		}
 	}
 
@@ -112,21 +89,80 @@ func (t *Table) segments() []int64 {
 	return append(slices.Compact(starts), t.Rows)
 }
 
-// from drops the rows before row.
-func (c chunk) from(row, stride int) chunk {
-	bit := c.firstBit + row
-	if c.validity != nil {
-		c.validity = c.validity[bit>>3:]
+// binder pins the buffers of columns and describes them.
+type binder struct {
+	pins *runtime.Pinner
+	// Stand-ins keep every pointer readable, for empty tables and dictionaries too.
+	ones, zeros unsafe.Pointer
+}
+
+func newBinder(pins *runtime.Pinner) binder {
+	b := binder{pins: pins}
+	b.ones, b.zeros = b.pin([]byte{0xff}, nil), b.pin(make([]byte, 16), nil)
+	return b
+}
+
+func (b binder) pin(bytes []byte, standIn unsafe.Pointer) unsafe.Pointer {
+	if len(bytes) == 0 {
+		return standIn
 	}
-	switch {
-	case c.values == nil:
-	case stride == 0:
-		c.values = c.values[bit>>3:]
-	default:
-		c.values = c.values[row*stride:]
+	b.pins.Pin(&bytes[0])
+	return unsafe.Pointer(&bytes[0])
+}
+
+// chunks describes each chunk of a column, and then an empty one.
+func (b binder) chunks(c *Column) []nativeColumn {
+	natives := make([]nativeColumn, len(c.chunks)+1)
+	for k := range c.chunks {
+		natives[k] = b.chunk(&c.chunks[k])
 	}
-	c.firstBit, c.rows = bit&7, c.rows-row
-	return c
+	natives[len(c.chunks)] = b.chunk(&chunk{})
+	if f, ok := c.form.(*indexed); ok {
+		entries := b.chunks(f.entries)
+		b.pins.Pin(&entries[0])
+		for k := range natives {
+			natives[k].entries = &entries[len(entries)-1]
+			if natives[k].extent > 0 {
+				natives[k].entries = &entries[c.chunks[k].dictionary]
+			}
+		}
+	}
+	return natives
+}
+
+func (b binder) chunk(ch *chunk) nativeColumn {
+	native := nativeColumn{
+		values:   b.pin(ch.values, b.zeros),
+		bytes:    b.pin(ch.bytes, b.zeros),
+		validity: b.pin(ch.validity, b.ones),
+		firstBit: int64(ch.firstBit),
+		extent:   int64(ch.extent),
+	}
+	if ch.validity != nil {
+		native.validityMask = ^uint64(0)
+	}
+	if len(ch.buffers) > 0 {
+		starts := make([]unsafe.Pointer, len(ch.buffers))
+		for i, buffer := range ch.buffers {
+			starts[i] = b.pin(buffer, b.zeros)
+		}
+		b.pins.Pin(&starts[0])
+		native.bytes = unsafe.Pointer(&starts[0])
+	}
+	return native
+}
+
+// from drops the rows of a chunk before row.
+func (n nativeColumn) from(row int64, f form) nativeColumn {
+	bit := n.firstBit + row
+	skipped := row * int64(f.stride())
+	if _, ok := f.(packedBools); ok {
+		skipped = bit >> 3
+	}
+	n.values = unsafe.Add(n.values, skipped)
+	n.validity = unsafe.Add(n.validity, bit>>3&int64(n.validityMask))
+	n.firstBit, n.firstRow = bit&7, row
+	return n
 }
 
 // Select returns a table of the columns at the given positions.

@@ -39,9 +39,16 @@ func TypeOf(dt arrow.DataType) scalar.Type {
 		return scalar.Type{Kind: scalar.Time, Scale: 6 + 3*int(dt.Unit&1)}
 	case *arrow.DurationType:
 		return scalar.Type{Kind: scalar.Duration, Scale: 3 * int(dt.Unit&3)}
-	case *arrow.LargeStringType:
+	case *arrow.Date64Type:
+		return scalar.Of(scalar.Date)
+	case *arrow.DictionaryType:
+		_, nested := dt.ValueType.(*arrow.DictionaryType)
+		if t := TypeOf(dt.ValueType); t.Kind.IsOrdered() && !nested && arrow.IsInteger(dt.IndexType.ID()) {
+			return t
+		}
+	case *arrow.LargeStringType, *arrow.StringViewType:
 		return scalar.Of(scalar.String)
-	case *arrow.LargeBinaryType:
+	case *arrow.LargeBinaryType, *arrow.BinaryViewType, *arrow.FixedSizeBinaryType:
 		return scalar.Of(scalar.Binary)
 	}
 	for kind, plain := range plainTypes {
