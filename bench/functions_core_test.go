@@ -62,5 +62,13 @@ func init() {
 		{name: "sort", sql: "SELECT id, str FROM edge ORDER BY str DESC, id", ordered: true, chain: func(table tables) *frame.Frame {
 			return table("edge").Select("id", "str").Sort(col("str").Desc(), col("id").Asc())
 		}},
+		{
+			name: "sides of a join",
+			sql:  "SELECT a.id, b.small AS other FROM edge a JOIN edge b ON a.part = b.part AND a.f642 < b.f642",
+			chain: func(table tables) *frame.Frame {
+				return table("edge").Join(table("edge"), frame.On("part"), frame.Where(frame.Left("f642").Lt(frame.Right("f642")))).
+					Select("id", col("small_right").As("other"))
+			},
+		},
 	}...)
 }
