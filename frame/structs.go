@@ -2,78 +2,81 @@ package frame
 
 import (
 	"cmp"
-	"fmt"
+	"iter"
 	"reflect"
-	"slices"
-	"time"
 
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/memory"
-
-	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/govalue"
 	"github.com/quiver-frame/quiver/plan"
-	"github.com/quiver-frame/quiver/storage/column"
 )
 
-// FromStructs starts a chain at a slice of structs, with a column for each
-// exported field, including those of embedded structs. The tag `quiver:"name"`
-// renames a field, and `quiver:"-"` leaves it out.
+// FromStructs starts a chain at a slice of structs, or of pointers to structs,
+// with a column for each exported field, including those of embedded structs.
+// The tag `quiver:"name"` renames a field, and `quiver:"-"` leaves it out.
 //
-// Numbers and bools are read in place, so the slice must not change afterwards.
-// Strings are copied, once. A field of any other type is an error.
+// A field may be a bool, a number, a string, a []byte or [N]byte, a [time.Time],
+// a [time.Duration], a slice or array (a list), a struct, or a type defined from
+// one. A nil pointer is NULL, and so is a [database/sql.Null], or one of its kin,
+// that is not valid. A nil slice is empty. Other types, and recursive ones, are errors.
+//
+// A time.Time becomes a UTC timestamp: in microseconds, unless a value of the
+// column needs nanoseconds. A tag such as `quiver:"at,ms"` fixes the unit (s, ms,
+// us or ns) and drops finer digits, and `quiver:"day,date"` keeps the day that the
+// time's own clock shows. A time.Duration takes a unit too, or the option "time"
+// for a time of day.
+//
+// Numbers, bools and durations are read in place, so the slice must not change
+// afterwards. The rest is copied once, when the frame is first used.
 func FromStructs[T any](rows []T) *Frame {
 	return newFrame("FromStructs", func() (plan.Node, error) {
-		t := reflect.TypeFor[T]()
-		if t.Kind() != reflect.Struct {
-			return nil, fmt.Errorf("%w: %s is not a struct", ErrType, t)
+		names, table, err := govalue.FromStructs(rows)
+		if err != nil {
+			return nil, conversionError(err)
 		}
-		var names []string
-		table := &column.Table{Rows: int64(len(rows))}
-		var left []int // the embedded field that was last left out
-		for _, f := range reflect.VisibleFields(t) {
-			tag := f.Tag.Get("quiver")
-			switch {
-			case len(left) > 0 && len(f.Index) > len(left) && slices.Equal(f.Index[:len(left)], left):
-				continue
-			case tag == "-":
-				left = f.Index
-				continue
-			case f.Anonymous && f.Type.Kind() == reflect.Struct && f.Type != reflect.TypeFor[time.Time](), !f.IsExported() && !f.Anonymous:
-				continue
-			}
-			c, err := fieldColumn(rows, t, f)
-			if err != nil {
-				return nil, fmt.Errorf("field %s: %w", f.Name, err)
-			}
-			names, table.Columns = append(names, cmp.Or(tag, f.Name)), append(table.Columns, c)
+		t := reflect.TypeFor[T]()
+		if t.Kind() == reflect.Pointer {
+			t = t.Elem()
 		}
 		return scanColumns("FromStructs", cmp.Or(t.Name(), "structs"), names, table)
 	})
 }
 
-func fieldColumn[T any](rows []T, t reflect.Type, f reflect.StructField) (*column.Column, error) {
-	kind := numberKinds[f.Type.Kind()]
-	switch {
-	case f.Type.Kind() == reflect.String:
-		b := array.NewLargeStringBuilder(memory.DefaultAllocator)
-		for i := range rows {
-			b.Append(reflect.ValueOf(&rows[i]).Elem().FieldByIndex(f.Index).String())
+// Structs copies the rows of a table into structs. T may also be a pointer to a
+// struct, or map[string]any.
+//
+// The fields are those of [FromStructs], and are read as by [Column]. Each takes
+// the column of its tag or name, or else the one that differs only in case and
+// underscores. A field without a column is an error; a column without a field is
+// left out.
+func Structs[T any](t *Table) ([]T, error) {
+	read, err := govalue.RowReader[T](t.orEmpty().record)
+	rows := make([]T, t.NumRows())
+	for i := 0; err == nil && i < len(rows); i++ {
+		err = read(i, &rows[i])
+	}
+	if err != nil {
+		return nil, failure("Structs", conversionError(err))
+	}
+	return rows, nil
+}
+
+// Rows is [Structs], one row at a time:
+//
+//	for flight, err := range frame.Rows[Flight](table) {
+//
+// An error comes with a zero T, and is the last that the loop sees. Rows share
+// no memory with the table or with each other, so they may be kept.
+func Rows[T any](t *Table) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		var row, zero T
+		read, err := govalue.RowReader[T](t.orEmpty().record)
+		for i, n := 0, t.NumRows(); err == nil && i < n; i++ {
+			row = zero
+			if err = read(i, &row); err == nil && !yield(row, nil) {
+				return
+			}
 		}
-		a := b.NewArray()
-		defer a.Release()
-		return column.FromArrow(a.DataType(), []arrow.Array{a}, int64(len(rows)))
-	case f.Type.Kind() == reflect.Bool:
-		kind = scalar.Bool
-	case f.Type == reflect.TypeFor[arrow.Date32]():
-		kind = scalar.Date
-	case kind == scalar.Invalid || f.Type == reflect.TypeFor[time.Duration]():
-		return nil, fmt.Errorf("%w: type %s is not supported; leave it out with the tag `quiver:\"-\"`", ErrType, f.Type)
+		if err != nil {
+			yield(zero, failure("Rows", conversionError(err)))
+		}
 	}
-	offset := uintptr(0)
-	for depth := range f.Index {
-		offset += t.FieldByIndex(f.Index[:depth+1]).Offset
-	}
-	values := bytesOf(rows)
-	return column.FromMemory(scalar.Of(kind), values[min(int(offset), len(values)):], int(t.Size()), len(rows)), nil
 }

@@ -1,12 +1,14 @@
 package frame
 
 import (
+	"iter"
 	"sync"
 	"time"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 
+	"github.com/quiver-frame/quiver/internal/govalue"
 	"github.com/quiver-frame/quiver/internal/render"
 )
 
@@ -60,6 +62,24 @@ func (t *Table) Schema() *arrow.Schema { return t.orEmpty().record.Schema() }
 func (t *Table) Record() arrow.Record {
 	rec := t.orEmpty().record
 	return array.NewRecord(rec.Schema(), rec.Columns(), rec.NumRows())
+}
+
+// Rows ranges over the number of each row and a copy of its values, in the order
+// of the columns. For typed rows, see the function [Rows].
+//
+// NULL is nil, and a bool, number, string or []byte has its column's type. Dates
+// and timestamps are [time.Time], durations and times of day [time.Duration], lists
+// []any and structs map[string]any. Decimals are strings, as is whatever these
+// types cannot hold.
+func (t *Table) Rows() iter.Seq2[int, []any] {
+	return func(yield func(int, []any) bool) {
+		read := govalue.UntypedReader(t.orEmpty().record)
+		for i := range t.NumRows() {
+			if !yield(i, read(i)) {
+				return
+			}
+		}
+	}
 }
 
 // Lazy starts a new chain at the table. All such chains share its statistics.
