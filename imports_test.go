@@ -23,7 +23,7 @@ var allowed = map[string][]string{
 	"internal/render":   nil,
 	"internal/format":   {"internal/format"},
 	"storage/column":    {"internal/scalar", "storage"},
-	"internal/function": {"internal/function", "internal/scalar", "storage/column"},
+	"internal/function": {"internal/ident", "internal/function", "internal/scalar", "storage/column"},
 	"internal/govalue":  {"internal/scalar", "storage/column"},
 	"alir":              {"internal/ident", "im", "internal/scalar", "storage"},
 	"codegen":           {"internal/ident", "alir", "im", "internal/scalar", "storage", "storage/column"},

@@ -82,6 +82,14 @@ struct Bits {
   QV_INLINE bool operator[](i64 i) const { return bits[(first + i) >> 3] >> ((first + i) & 7) & 1; }
 };
 
+// The rows of a carried type, whose values are the Array of their chunk.
+struct Refs {
+  const Array* array;
+  i64 first;
+  QV_INLINE explicit Refs(const Column& c) : array(static_cast<const Array*>(c.values)), first(c.first_row) {}
+  QV_INLINE Ref operator[](i64 i) const { return {array, first + i}; }
+};
+
 struct Validity {
   const u8* bits;
   u64 mask;

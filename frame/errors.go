@@ -1,14 +1,11 @@
 package frame
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/quiver-frame/quiver/internal/engine"
+	"github.com/quiver-frame/quiver/internal/ident"
 	"github.com/quiver-frame/quiver/jit"
 	"github.com/quiver-frame/quiver/plan"
 )
@@ -73,30 +70,9 @@ func unknownColumn(name string, schema plan.Schema) error {
 	if len(schema) == 0 {
 		return fmt.Errorf("%w %q: there are no columns", ErrUnknownColumn, name)
 	}
-	nearest := slices.Clone(schema)
-	distance := func(f plan.Field) int { return editDistance(strings.ToLower(name), strings.ToLower(f.Name)) }
-	slices.SortStableFunc(nearest, func(a, b plan.Field) int { return cmp.Compare(distance(a), distance(b)) })
-	var quoted []string
-	for _, f := range nearest[:min(len(nearest), 3)] {
-		quoted = append(quoted, strconv.Quote(f.Name))
+	names := make([]string, len(schema))
+	for i, f := range schema {
+		names[i] = f.Name
 	}
-	return fmt.Errorf("%w %q; nearest: %s", ErrUnknownColumn, name, strings.Join(quoted, ", "))
-}
-
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal = min(diagonal, row[j], row[j+1]) + 1
-			}
-			diagonal, row[j+1] = row[j+1], diagonal
-		}
-	}
-	return row[len(b)]
+	return fmt.Errorf("%w %q; nearest: %s", ErrUnknownColumn, name, ident.Nearest(name, names))
 }

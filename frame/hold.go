@@ -66,8 +66,12 @@ func (f *Frame) held(op string, columns []string, prepare func(ctx context.Conte
 			return nil, errNoColumns
 		}
 		for i, name := range columns {
-			if _, err := r.resolve(Col(name).IsNull()); err != nil {
+			key, err := r.resolve(Col(name))
+			if err != nil {
 				return nil, err
+			}
+			if err := key.Info().CheckOrdered(); err != nil {
+				return nil, mismatch(Col(name), err)
 			}
 			if slices.Index(columns, name) != i {
 				return nil, fmt.Errorf("column %q is given twice", name)

@@ -48,9 +48,7 @@ func (h *heldRows) index(ctx context.Context, levels []Level, keys []string, thr
 	var names plan.Names
 	var all []string
 	for _, f := range h.schema {
-		if all = append(all, f.Name); f.Info.Kind == scalar.Opaque {
-			return unreadable(f.Name, f.Info.Type)
-		}
+		all = append(all, f.Name)
 	}
 	if err := h.measure(ctx, all, threads); err != nil {
 		return err

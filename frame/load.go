@@ -7,7 +7,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -21,10 +20,7 @@ func loadScans(ctx context.Context, scans []*plan.Scan, threads int) (map[*plan.
 		if !slices.Contains(sources, s) {
 			sources = append(sources, s)
 		}
-		for i, position := range scan.Columns {
-			if t := scan.Schema()[i].Info.Type; t.Kind == scalar.Opaque {
-				return nil, &Error{s.op, unreadable(s.names[position], t)}
-			}
+		for _, position := range scan.Columns {
 			if !slices.Contains(wanted[s], position) {
 				wanted[s] = append(wanted[s], position)
 			}

@@ -93,10 +93,6 @@ func (f *Frame) combine(op string, other *Frame, build func(a, b plan.Node) plan
 		}
 		for i := range a {
 			x, y := a[i].Expr.Info().Type, b[i].Expr.Info().Type
-			if x.Kind == scalar.Opaque && x.String() == y.String() {
-				b[i].Name = a[i].Name // an error only if the query reads it
-				continue
-			}
 			t, ok := scalar.Common(x, y)
 			origin := scalar.Origin{Op: op, Expr: scalar.QuoteName(a[i].Name)}
 			first, errA := origin.Cast(a[i].Expr, t)

@@ -67,10 +67,6 @@ func fieldNames(schema *arrow.Schema) []string {
 	return names
 }
 
-func unreadable(name string, t scalar.Type) error {
-	return fmt.Errorf("%w: column %q has type %s, which Quiver cannot read; leave it out with Select", ErrType, name, t)
-}
-
 // FromRecord starts a chain at an Arrow record, without copying it.
 //
 // The frame holds its own reference, so rec may be released. Its buffers must not

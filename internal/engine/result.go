@@ -59,6 +59,9 @@ func (c *call) readResult(columns []scalar.Info) ([]arrow.Array, error) {
 
 	arrays := make([]arrow.Array, len(columns))
 	for i, info := range columns {
+		if info.Kind.IsCarried() {
+			continue
+		}
 		m, nulls := memories[i], int(outputs[i].nulls)
 		list := []*memory.Buffer{nil, memory.NewBufferBytes(m[1])}
 		if nulls > 0 {
@@ -72,7 +75,7 @@ func (c *call) readResult(columns []scalar.Info) ([]arrow.Array, error) {
 		}
 		arrays[i] = array.MakeFromData(array.NewData(sizes[i].dataType, int(rows), list, nil, nulls, 0))
 	}
-	return arrays, nil
+	return arrays, c.gather(arrays, columns, memories, c.run.memoryLimit-total)
 }
 
 // layOut sizes a column's buffers and sets the width of its output. Text past

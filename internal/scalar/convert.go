@@ -17,6 +17,7 @@ func (o Origin) Cast(e Expr, t Type) (Expr, error) {
 		return NewNull(t), nil
 	case from.Kind.IsNumber() && t.Kind == Float64,
 		from.Kind == String && t.Kind == Binary,
+		from.plain() == t,
 		from.Kind == Bool && t.Kind.IsInteger(),
 		from.Kind.IsExact() && t.Kind.IsExact() && from.Scale <= t.Scale,
 		from.Kind.IsTemporal() && t.Kind == Timestamp && from.Scale <= t.Scale,

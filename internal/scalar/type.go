@@ -108,6 +108,18 @@ type Type struct {
 	Foreign fmt.Stringer
 }
 
+// Variant is a Foreign that is one of several layouts of the same values, as a
+// list and a large list are. They all have the same Plain.
+type Variant interface{ Plain() fmt.Stringer }
+
+// plain returns the type that stands for all layouts of t.
+func (t Type) plain() Type {
+	if v, ok := t.Foreign.(Variant); ok {
+		t.Foreign = v.Plain()
+	}
+	return t
+}
+
 // Of returns the type of a kind that has no parameters.
 func Of(k Kind) Type { return Type{Kind: k} }
 
@@ -164,7 +176,7 @@ func SameUnit(a, b Type) bool {
 	case a.Kind.IsText():
 		return b.Kind.IsText()
 	}
-	return a.Kind == b.Kind && a.Kind != Invalid && a.Scale == b.Scale && a.Foreign == b.Foreign
+	return a.Kind == b.Kind && a.Kind != Invalid && a.Scale == b.Scale && a.plain().Foreign == b.plain().Foreign
 }
 
 // Common returns the narrowest type that stands for both a and b.
@@ -174,6 +186,8 @@ func Common(a, b Type) (Type, bool) {
 		return a, a.Kind != Invalid
 	case a.Kind == Null:
 		return b, b.Kind != Invalid
+	case a.plain() == b.plain():
+		return a.plain(), true
 	case a.Kind.IsInteger() && b.Kind.IsInteger():
 		return commonInteger(a.Kind, b.Kind), true
 	case a.Kind.IsExact() && b.Kind.IsExact():

@@ -26,7 +26,7 @@ func scramble(x uint64) uint64 {
 // hashes yields a hash of each value that is not NULL.
 func (c *Column) hashes() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
-		if _, err := c.Stats(); err != nil || c.Type.Kind == scalar.Null || c.Type.Kind == scalar.Opaque {
+		if _, err := c.Stats(); err != nil || c.Type.Kind == scalar.Null || c.Type.Kind.IsCarried() {
 			return
 		}
 		rep := c.Type.Rep()

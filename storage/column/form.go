@@ -34,8 +34,11 @@ type arrowForm interface {
 // formOf returns a form for one column of an Arrow type.
 func formOf(dt arrow.DataType) arrowForm {
 	t := TypeOf(dt)
-	if t.Kind == scalar.Null || t.Kind == scalar.Opaque {
+	if t.Kind == scalar.Null {
 		return noValues{}
+	}
+	if t.Kind.IsCarried() {
+		return &carried{}
 	}
 	switch dt := dt.(type) {
 	case *arrow.DictionaryType:

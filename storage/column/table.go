@@ -117,6 +117,9 @@ func (b binder) chunks(c *Column) []nativeColumn {
 		natives[k] = b.chunk(&c.chunks[k])
 	}
 	natives[len(c.chunks)] = b.chunk(&chunk{})
+	if f, ok := c.form.(*carried); ok {
+		f.pin(b.pins)
+	}
 	if f, ok := c.form.(*indexed); ok {
 		entries := b.chunks(f.entries)
 		b.pins.Pin(&entries[0])

@@ -56,7 +56,7 @@ func TypeOf(dt arrow.DataType) scalar.Type {
 			return scalar.Of(kind)
 		}
 	}
-	return scalar.Type{Kind: scalar.Opaque, Foreign: dt}
+	return carriedType(dt)
 }
 
 // ArrowType returns the Arrow type of a result column.
@@ -74,8 +74,8 @@ func ArrowType(t scalar.Type) arrow.DataType {
 	case scalar.Duration:
 		return &arrow.DurationType{Unit: arrow.TimeUnit(t.Scale / 3)}
 	case scalar.List, scalar.Struct, scalar.Opaque:
-		if dt, ok := t.Foreign.(arrow.DataType); ok {
-			return dt
+		if f, ok := t.Foreign.(*foreign); ok {
+			return f.dt
 		}
 		return arrow.Null
 	}
