@@ -2,25 +2,18 @@
 #pragma once
 
 #include "fn_nested.h"
-#include "fn_text.h"
-
-extern "C" void* memmem(const void*, __SIZE_TYPE__, const void*, __SIZE_TYPE__) noexcept;
+#include "fn_text_search.h"
 
 namespace qv::nested {
 
-inline i64 find(Str s, Str part) {
-  if (s.size < part.size || s.size == 0) return -1;
-  const void* const at = part.size == 1 ? __builtin_memchr(s.data, *part.data, s.size) : memmem(s.data, s.size, part.data, part.size);
-  return at ? static_cast<const char*>(at) - s.data : -1;
-}
-
 // Calls visit with each piece between separators or, for an empty one, each character.
 template <class Visit> QV_INLINE void for_pieces(Str s, Str separator, const Visit& visit) {
-  if (separator.size == 0 && s.size > 0) {
+  if (s.size == 0) return visit(s);
+  if (separator.size == 0) {
     for (i64 n; s.size > 0; s = text::past_bytes(s, n)) visit(text::first_bytes(s, n = text::decode(s.data, text::end_of(s)).width));
     return;
   }
-  for (i64 at; (at = find(s, separator)) >= 0; s = text::past_bytes(s, at + separator.size)) visit(text::first_bytes(s, at));
+  for (i64 at; (at = text::search(s, separator)) >= 0; s = text::past_bytes(s, at + separator.size)) visit(text::first_bytes(s, at));
   visit(s);
 }
 
