@@ -9,7 +9,7 @@ import (
 
 var errWrongAnswer = errors.New("wrong answer")
 
-// An answer is the rows of a result, or for a large one the row of its checksum.
+// An answer is the rows of a result, or for a large one the rows of its checksum.
 type answer struct{ rows []row }
 
 // check compares got with want, the answer to q without its LIMIT.
@@ -19,10 +19,7 @@ type answer struct{ rows []row }
 // any of the rows that tie for its last place.
 func check(q *query, got, want *answer) error {
 	if q.large {
-		if !slices.EqualFunc(got.rows, want.rows, row.matches) {
-			return fmt.Errorf("%w: rows, columns and checksum are %v, want %v", errWrongAnswer, got.rows, want.rows)
-		}
-		return nil
+		return compareChecksums(got.rows, want.rows)
 	}
 	n := len(want.rows)
 	if q.limit > 0 {

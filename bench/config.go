@@ -29,14 +29,17 @@ type config struct {
 
 	threads, repeats, cold, chunk int
 	limit, pause                  time.Duration
-	check                         bool
+	check, memory                 bool
+
+	args  []string // for a child process
+	probe string   // in such a process, the peer and the case whose memory it measures
 
 	flights, dataDir string
 	log              *log.Logger
 }
 
 func parseFlags(args []string, stderr io.Writer) (*config, error) {
-	cfg := &config{scales: map[string]float64{"": 1}, log: log.New(stderr, "", 0)}
+	cfg := &config{args: args, probe: os.Getenv(probeVariable), scales: map[string]float64{"": 1}, log: log.New(stderr, "", 0)}
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	allSuites, allPeers := slices.Sorted(maps.Keys(suites)), slices.Sorted(maps.Keys(peers))
@@ -52,6 +55,7 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 	flags.DurationVar(&cfg.limit, "limit", 30*time.Second, "time limit for one query of a peer other than Quiver")
 	flags.DurationVar(&cfg.pause, "pause", 20*time.Millisecond, "rest before each run")
 	flags.BoolVar(&cfg.check, "check", true, "check the answers; turn it off only to keep a profile clean")
+	flags.BoolVar(&cfg.memory, "memory", false, "also measure each peer's peak memory, in a process of its own")
 	flags.StringVar(&cfg.flights, "flights", "", "`folder` with flights.parquet and airports.csv (default "+fullFlights+", else the extract)")
 	flags.StringVar(&cfg.dataDir, "data", "", "`folder` for generated data (default quiver-bench in the user's cache folder)")
 	err := flags.Parse(args)

@@ -11,7 +11,12 @@ import (
 
 // A dataset is the tables that a DuckDB script creates, temporary ones aside.
 // Every peer loads them from the same Parquet files.
-type dataset struct{ name, script string }
+type dataset struct {
+	name, script string
+	// categories names the text columns that peers hold as codes. The columns of one
+	// name share their sorted list of values, in whichever tables they are.
+	categories []string
+}
 
 // randomMacros gives scripts random numbers that depend on a row's number and a
 // seed alone, and so not on threads.

@@ -75,6 +75,18 @@ func (d *duckDB) timedRows(ctx context.Context, text string) ([]row, time.Durati
 	return rows, elapsed, result.Err()
 }
 
+type sqlColumn struct{ name, sqlType string }
+
+// describe returns the columns of a table or a query.
+func (d *duckDB) describe(ctx context.Context, what string) ([]sqlColumn, error) {
+	rows, err := d.rows(ctx, "DESCRIBE "+what)
+	var columns []sqlColumn
+	for _, r := range rows {
+		columns = append(columns, sqlColumn{r[0].text, r[1].text})
+	}
+	return columns, err
+}
+
 // Scan implements [sql.Scanner] for DuckDB's values.
 func (c *cell) Scan(value any) error {
 	switch v := value.(type) {

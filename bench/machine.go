@@ -16,8 +16,8 @@ func hardware() string {
 		model = "unknown CPU"
 	}
 	text := fmt.Sprintf("%s, %d logical cores", model, runtime.NumCPU())
-	if kib, err := strconv.ParseFloat(strings.TrimSuffix(procField("/proc/meminfo", "MemTotal"), " kB"), 64); err == nil {
-		text += fmt.Sprintf(", %.0f GiB", kib/(1<<20))
+	if total, err := procBytes("/proc/meminfo", "MemTotal"); err == nil {
+		text += fmt.Sprintf(", %.0f GiB", float64(total)/(1<<30))
 	}
 	return text + ", " + runtime.GOOS + "/" + runtime.GOARCH
 }
@@ -31,6 +31,15 @@ func procField(path, name string) string {
 		}
 	}
 	return ""
+}
+
+// procBytes reads a line "name: N kB".
+func procBytes(path, name string) (int64, error) {
+	kib, err := strconv.ParseInt(strings.TrimSuffix(procField(path, name), " kB"), 10, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%s has no size %s", path, name)
+	}
+	return kib << 10, nil
 }
 
 func toolchain() string {

@@ -36,6 +36,9 @@ func main() {
 // run prints each table as soon as it is measured. A case that fails does not
 // stop the others, but fails the run.
 func run(ctx context.Context, cfg *config, out io.Writer) error {
+	if cfg.probe != "" {
+		return probeMemory(ctx, cfg, out)
+	}
 	sections, err := chosenSections(ctx, cfg)
 	if err != nil {
 		return err
@@ -103,7 +106,10 @@ func explain(ctx context.Context, cfg *config, sections []section, out io.Writer
 				if err != nil {
 					return err
 				}
-				loaded, quiver = q.data, newQuiverSession(cfg, files)
+				if quiver, err = newQuiverSession(ctx, cfg, files, q.data.categories); err != nil {
+					return err
+				}
+				loaded = q.data
 			}
 			text, err := quiver.explain(ctx, q, cfg.explain)
 			if err != nil {

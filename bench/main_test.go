@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +14,15 @@ import (
 
 	"github.com/quiver-frame/quiver/frame"
 )
+
+// TestMain lets the test binary be the child process of -memory.
+func TestMain(m *testing.M) {
+	if os.Getenv(probeVariable) != "" {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
 
 func tinyConfig(t *testing.T, args ...string) *config {
 	t.Helper()
@@ -57,7 +67,7 @@ func TestTimeLimitIsALowerBound(t *testing.T) {
 func TestWrongAnswerFailsTheRun(t *testing.T) {
 	suites["wrong"] = func(context.Context, *config, float64) ([]section, error) {
 		return []section{{queries: []*query{{
-			name: "count", data: &dataset{"three", "CREATE TABLE t AS FROM range(3)"}, sql: "SELECT count(*) + 1 FROM t",
+			name: "count", data: &dataset{name: "three", script: "CREATE TABLE t AS FROM range(3)"}, sql: "SELECT count(*) + 1 FROM t",
 			chain: func(table tables) *frame.Frame { return table("t").Agg(frame.Count()) },
 		}}}}, nil
 	}

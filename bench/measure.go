@@ -17,11 +17,12 @@ type timing struct {
 
 // A measurement is one row of the report. If err is set, no time counts.
 type measurement struct {
-	query *query
-	times map[string]timing // by peer
-	cold  time.Duration
-	rows  string // the size of a large result, if it was checked
-	err   error
+	query  *query
+	times  map[string]timing // by peer
+	cold   time.Duration
+	memory map[string]footprint // by peer, if it was measured
+	rows   string               // the size of a large result, if it was checked
+	err    error
 }
 
 var errOverLimit = errors.New("over the time limit")
@@ -69,7 +70,7 @@ func (r *runner) session(ctx context.Context, name string, q *query) (session, e
 	if err != nil {
 		return nil, err
 	}
-	s, err := peers[name].open(ctx, r.cfg, files)
+	s, err := peers[name].open(ctx, r.cfg, files, q.data.categories)
 	if err == nil {
 		r.sessions[name] = s
 	}
@@ -137,6 +138,9 @@ func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string
 		if i == 0 || cold < m.cold {
 			m.cold = cold
 		}
+	}
+	if r.cfg.memory {
+		return measureMemory(ctx, r.cfg, m)
 	}
 	return nil
 }

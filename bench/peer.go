@@ -10,7 +10,7 @@ type peer struct {
 	title   string
 	version func(ctx context.Context) string
 	// open puts a dataset in the engine's best form in memory.
-	open func(ctx context.Context, cfg *config, files parquetFiles) (session, error)
+	open func(ctx context.Context, cfg *config, files parquetFiles, categories []string) (session, error)
 }
 
 // peers holds every peer by name. Each peer_*.go file adds its own.
@@ -20,6 +20,8 @@ var peers = map[string]peer{}
 type session interface {
 	// run runs q once, and stops with an error if ctx ends.
 	run(ctx context.Context, q *query) (outcome, error)
+	// prepare does all that warming up does for q, short of running it.
+	prepare(ctx context.Context, q *query) error
 	close()
 }
 

@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -24,14 +26,35 @@ func duckDBVersion(ctx context.Context) string {
 // duckDBSession holds a dataset in native tables.
 type duckDBSession struct{ *duckDB }
 
-func openDuckDBSession(ctx context.Context, cfg *config, files parquetFiles) (session, error) {
+func openDuckDBSession(ctx context.Context, cfg *config, files parquetFiles, categories []string) (session, error) {
 	db, err := openDuckDB(ctx, cfg.threads)
 	if err != nil {
 		return nil, err
 	}
+	var paths []string
+	for _, path := range files {
+		paths = append(paths, sqlText(path))
+	}
 	script := ""
+	for _, c := range categories {
+		script += fmt.Sprintf(`CREATE TYPE %s AS ENUM (SELECT DISTINCT %s AS value FROM read_parquet([%s], union_by_name = true)
+			WHERE value IS NOT NULL ORDER BY value);`, enumName(c), sqlName(c), strings.Join(paths, ", "))
+	}
 	for table, path := range files {
-		script += fmt.Sprintf("CREATE TABLE %s AS FROM read_parquet(%s);", sqlName(table), sqlText(path))
+		columns, err := db.describe(ctx, "FROM read_parquet("+sqlText(path)+")")
+		if err != nil {
+			db.close()
+			return nil, err
+		}
+		var list []string
+		for _, c := range columns {
+			item := sqlName(c.name)
+			if slices.Contains(categories, c.name) {
+				item += "::" + enumName(c.name) + " AS " + item
+			}
+			list = append(list, item)
+		}
+		script += fmt.Sprintf("CREATE TABLE %s AS SELECT %s FROM read_parquet(%s);", sqlName(table), strings.Join(list, ", "), sqlText(path))
 	}
 	// Quiver's joins promise no order, so DuckDB need not pay for one either.
 	if err := db.exec(ctx, script+"SET preserve_insertion_order = false"); err != nil {
@@ -39,6 +62,18 @@ func openDuckDBSession(ctx context.Context, cfg *config, files parquetFiles) (se
 		return nil, err
 	}
 	return duckDBSession{db}, nil
+}
+
+func enumName(column string) string { return sqlName(column + "_values") }
+
+// prepare has DuckDB's allocator give back what loading freed. No statement does
+// that, but closing any database does it for the whole process.
+func (s duckDBSession) prepare(ctx context.Context, q *query) error {
+	if err := s.exec(ctx, "EXPLAIN "+q.sql); err != nil {
+		return err
+	}
+	_, err := askDuckDB(ctx, "SELECT 'done'")
+	return err
 }
 
 func (s duckDBSession) run(ctx context.Context, q *query) (outcome, error) {
@@ -55,17 +90,9 @@ func (s duckDBSession) run(ctx context.Context, q *query) (outcome, error) {
 }
 
 func (s duckDBSession) readLarge(ctx context.Context) (*answer, error) {
-	described, err := s.rows(ctx, "DESCRIBE temp.result")
+	sums, err := s.checksum(ctx, "temp.result")
 	if err != nil {
 		return nil, err
 	}
-	var columns []string
-	for _, d := range described {
-		columns = append(columns, d[0].text)
-	}
-	rows, err := s.rows(ctx, checksumSQL("temp.result", columns))
-	if err != nil {
-		return nil, err
-	}
-	return &answer{rows: rows}, s.exec(ctx, "DROP TABLE temp.result")
+	return sums, s.exec(ctx, "DROP TABLE temp.result")
 }

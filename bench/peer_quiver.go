@@ -9,8 +9,10 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/internal/format/parquet"
 )
 
 const quiverName = "quiver"
@@ -19,8 +21,8 @@ func init() {
 	peers[quiverName] = peer{
 		title:   "Quiver",
 		version: quiverVersion,
-		open: func(_ context.Context, cfg *config, files parquetFiles) (session, error) {
-			return newQuiverSession(cfg, files), nil
+		open: func(ctx context.Context, cfg *config, files parquetFiles, categories []string) (session, error) {
+			return newQuiverSession(ctx, cfg, files, categories)
 		},
 	}
 }
@@ -36,14 +38,28 @@ func quiverVersion(ctx context.Context) string {
 // quiverSession holds each table in a frame that all runs share, and with it
 // the statistics of its columns. A table is read when a chain first names it.
 type quiverSession struct {
+	cfg     *config
 	threads frame.Option
-	chunk   int
 	files   parquetFiles
 	frames  map[string]*frame.Frame
 }
 
-func newQuiverSession(cfg *config, files parquetFiles) *quiverSession {
-	return &quiverSession{frame.Threads(cfg.threads), cfg.chunk, files, map[string]*frame.Frame{}}
+func newQuiverSession(ctx context.Context, cfg *config, files parquetFiles, categories []string) (*quiverSession, error) {
+	s := &quiverSession{cfg, frame.Threads(cfg.threads), files, map[string]*frame.Frame{}}
+	// A dictionary has the values of all tables, and a peer's memory counts all of them.
+	if len(categories) > 0 || cfg.probe != "" {
+		return s, s.loadAll(ctx, categories)
+	}
+	return s, nil
+}
+
+// prepare loads the runtime library, and takes the statistics that q needs.
+func (s *quiverSession) prepare(ctx context.Context, q *query) error {
+	if _, err := loadRuntime(ctx); err != nil {
+		return err
+	}
+	_, err := s.explain(ctx, q, frame.StageCPP)
+	return err
 }
 
 func (s *quiverSession) close() { s.frames = nil }
@@ -103,17 +119,73 @@ func (s *quiverSession) load(ctx context.Context, name string) (*frame.Frame, er
 	if !ok {
 		return nil, fmt.Errorf("the data has no table %q", name)
 	}
-	table, err := frame.ScanParquet(path).CollectContext(ctx, s.threads)
+	rec, err := s.read(ctx, path)
 	if err != nil {
 		return nil, err
 	}
-	if s.chunk == 0 {
-		return table.Lazy(), nil
+	return s.frameOf(rec), nil
+}
+
+func (s *quiverSession) loadAll(ctx context.Context, categories []string) (err error) {
+	records := map[string]arrow.Record{}
+	for name, path := range s.files {
+		if records[name], err = s.read(ctx, path); err != nil {
+			return err
+		}
 	}
-	whole := table.Record()
+	for _, column := range categories {
+		if err := encodeCategory(records, column); err != nil {
+			return err
+		}
+	}
+	for name, rec := range records {
+		s.frames[name] = s.frameOf(rec)
+	}
+	return nil
+}
+
+func (s *quiverSession) frameOf(whole arrow.Record) *frame.Frame {
+	if s.cfg.chunk == 0 {
+		return frame.FromRecord(whole)
+	}
 	var chunks []arrow.Record
-	for from, step := int64(0), int64(s.chunk); from < whole.NumRows(); from += step {
+	for from, step := int64(0), int64(s.cfg.chunk); from < whole.NumRows(); from += step {
 		chunks = append(chunks, whole.NewSlice(from, min(from+step, whole.NumRows())))
 	}
-	return frame.FromTable(array.NewTableFromRecords(whole.Schema(), chunks)), nil
+	return frame.FromTable(array.NewTableFromRecords(whole.Schema(), chunks))
+}
+
+func (s *quiverSession) read(ctx context.Context, path string) (arrow.Record, error) {
+	if s.cfg.probe != "" {
+		return readWithoutKernel(ctx, path, s.cfg.threads)
+	}
+	table, err := frame.ScanParquet(path).CollectContext(ctx, s.threads)
+	return table.Record(), err
+}
+
+// readWithoutKernel is for measuring memory. A Collect would leave its blocks in the
+// runtime's pool, resident, and the query would then seem to need none of its own.
+func readWithoutKernel(ctx context.Context, path string, threads int) (arrow.Record, error) {
+	schema, err := parquet.Schema(path)
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, f := range schema.Fields() {
+		names = append(names, f.Name)
+	}
+	table, err := parquet.Read(ctx, path, names, threads)
+	if err != nil {
+		return nil, err
+	}
+	columns := make([]arrow.Array, len(names))
+	for i := range columns {
+		c := table.Column(i)
+		if c.Len() == 0 {
+			columns[i] = array.MakeArrayOfNull(memory.DefaultAllocator, c.DataType(), 0)
+		} else if columns[i], err = array.Concatenate(c.Data().Chunks(), memory.DefaultAllocator); err != nil {
+			return nil, err
+		}
+	}
+	return array.NewRecord(table.Schema(), columns, table.NumRows()), nil
 }

@@ -27,6 +27,10 @@ func (r *runner) preamble(ctx context.Context) string {
 	if r.caches != nil {
 		text += fmt.Sprintf("- Building the runtime library, once for a machine, took %s (with a trivial kernel).\n", formatTime(r.caches.runtimeBuild))
 	}
+	if cfg.memory {
+		text += "- Memory is resident MiB in a process for one peer and case. *Query* is how far the query raised it, its result included; " +
+			"*process* is its peak, with all tables of the data. A memory ratio below 1 means that Quiver takes more.\n"
+	}
 	if !cfg.check {
 		text += "- **The answers were not checked.**\n"
 	}
@@ -69,6 +73,10 @@ func (r *runner) columns(passed []measurement) []reportColumn {
 	if r.caches != nil {
 		columns = append(columns, reportColumn{title: "cold compile", cell: func(m measurement) string { return formatTime(m.cold) }})
 	}
+	if r.cfg.memory {
+		columns = append(columns, r.memoryColumns("query", func(f footprint) int64 { return f.Query }, passed)...)
+		columns = append(columns, r.memoryColumns("process", func(f footprint) int64 { return f.Process }, passed)...)
+	}
 	return columns
 }
 
@@ -96,6 +104,11 @@ func (r *runner) table(s section, rows []measurement) string {
 	// A mean over only the cases that passed would flatter.
 	if len(r.rivals()) > 0 && len(passed) == len(rows) {
 		line("geometric mean", func(c reportColumn) string { return c.mean })
+	}
+	if r.cfg.memory {
+		for _, name := range r.rivals() {
+			text += "\n" + memorySummary(name, passed) + "\n"
+		}
 	}
 	if s.summary != nil && r.cfg.peers[0] == quiverName {
 		text += "\n" + s.summary(passed) + "\n"

@@ -23,7 +23,7 @@ func compileSuite(_ context.Context, _ *config, scale float64) ([]section, error
 		script += fmt.Sprintf(`CREATE TABLE t%[1]d AS
 			SELECT nullif(below(2 * %[2]d, i, 2 * %[1]d), 0) AS k, below(3, i, 2 * %[1]d + 1) AS v FROM range(%[2]d) r(i);`, i, n)
 	}
-	data := &dataset{fmt.Sprintf("compile-%d", n), script}
+	data := &dataset{name: fmt.Sprintf("compile-%d", n), script: script}
 	union := func(name string, op func(a, b *frame.Frame) *frame.Frame, sql string) *query {
 		return &query{name: fmt.Sprintf("%s-%d", name, unionWays), data: data, sql: sql, chain: func(table tables) *frame.Frame {
 			f := table("t0")

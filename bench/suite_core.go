@@ -21,7 +21,7 @@ func coreSuite(ctx context.Context, cfg *config, scale float64) ([]section, erro
 	if err != nil {
 		return nil, err
 	}
-	tpch := &dataset{fmt.Sprintf("tpch-sf%g", scale), fmt.Sprintf("CALL dbgen(sf = %g)", scale)}
+	tpch := &dataset{name: fmt.Sprintf("tpch-sf%g", scale), script: fmt.Sprintf("CALL dbgen(sf = %g)", scale)}
 	queries := []*query{{
 		name: "flights", data: flights, chain: lateFlights, orderBy: []int{1}, limit: 10,
 		sql: `SELECT state, count(*) AS flights, avg(delay) AS mean_delay
@@ -68,7 +68,7 @@ func flightsData(ctx context.Context, folder string, scale float64) (data *datas
 	rows, err := askDuckDB(ctx, fmt.Sprintf("SELECT ceil(count(*) * %g)::BIGINT FROM read_parquet(%s)", min(scale, 1), sqlText(flights)))
 	script += fmt.Sprintf("CREATE TABLE flights AS FROM read_parquet(%s) LIMIT %s; CREATE TABLE airports AS FROM read_csv(%s)",
 		sqlText(flights), rows, sqlText(airports))
-	return &dataset{"flights-" + rows, script}, fmt.Sprintf("%s flights from %s", rows, source), err
+	return &dataset{name: "flights-" + rows, script: script}, fmt.Sprintf("%s flights from %s", rows, source), err
 }
 
 func lateFlights(table tables) *frame.Frame {

@@ -59,7 +59,7 @@ const nestedLoops = `
 
 func hierarchySuite(_ context.Context, _ *config, scale float64) ([]section, error) {
 	n := scaled(170_000, scale, 500)
-	data := &dataset{fmt.Sprintf("hierarchy-%d", n), fmt.Sprintf(hierarchyScript, n)}
+	data := &dataset{name: fmt.Sprintf("hierarchy-%d", n), script: fmt.Sprintf(hierarchyScript, n)}
 	written := func(name, storage, loops string) *query {
 		return &query{name: name, data: data, sql: hierarchySQL, program: func(table tables) *frame.Program {
 			inputs := map[string]*frame.Frame{"F": table("features"), "Target": table("features"), "E": table("edges")}

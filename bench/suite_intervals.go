@@ -26,7 +26,7 @@ CREATE TABLE long_spans AS
 
 func intervalsSuite(_ context.Context, _ *config, scale float64) ([]section, error) {
 	n := scaled(1_000_000, scale, 10)
-	data := &dataset{fmt.Sprintf("intervals-%d", n), fmt.Sprintf(intervalsScript, n)}
+	data := &dataset{name: fmt.Sprintf("intervals-%d", n), script: fmt.Sprintf(intervalsScript, n)}
 	leftJoin := func(name, left, right string) *query {
 		return &query{
 			name: name, data: data, large: true,

@@ -65,7 +65,7 @@ func layersSuite(_ context.Context, _ *config, scale float64) ([]section, error)
 	for _, order := range [][2]string{{"sorted", "k"}, {"shuffled", "uniform(k, 3)"}} {
 		for _, density := range [][2]float64{{0.5, 0.5}, {0.4, 0.6}, {0.001, 0.8}} {
 			name := fmt.Sprintf("%s-%g-%g", order[0], density[0], density[1])
-			data := &dataset{fmt.Sprintf("layers-%d-%s", n, name), fmt.Sprintf(layersScript, n, density[0], density[1], order[1])}
+			data := &dataset{name: fmt.Sprintf("layers-%d-%s", n, name), script: fmt.Sprintf(layersScript, n, density[0], density[1], order[1])}
 			sections = append(sections, section{
 				title:   fmt.Sprintf("One intersection, %s, at densities %g and %g", order[0], density[0], density[1]),
 				about:   fmt.Sprintf("The count and the sum of the integers up to %d that are in both sets. Every build is in the time.", n),

@@ -16,7 +16,7 @@ func init() { suites["lsqb"] = lsqbSuite }
 var lsqbGraphScript string
 
 func lsqbGraph(scale float64) *dataset {
-	return &dataset{fmt.Sprintf("lsqb-%.6g", scale), fmt.Sprintf("CREATE MACRO scale() AS %.6g;\n%s", scale, lsqbGraphScript)}
+	return &dataset{name: fmt.Sprintf("lsqb-%.6g", scale), script: fmt.Sprintf("CREATE MACRO scale() AS %.6g;\n%s", scale, lsqbGraphScript)}
 }
 
 // lsqbViews are not materialised, so that DuckDB plans each use by itself, as it would a view.

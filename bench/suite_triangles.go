@@ -20,7 +20,7 @@ func trianglesSuite(_ context.Context, _ *config, scale float64) ([]section, err
 		n := scaled(full, scale, 2)
 		s.queries = append(s.queries, &query{
 			name: fmt.Sprintf("n=%d", n), size: n, chain: countTriangles,
-			data: &dataset{fmt.Sprintf("triangles-%d", n), fmt.Sprintf(`
+			data: &dataset{name: fmt.Sprintf("triangles-%d", n), script: fmt.Sprintf(`
 				CREATE TABLE edges AS FROM (
 					SELECT 1::BIGINT AS src, i AS dst FROM range(1, %[1]d + 1) t(i)
 					UNION ALL SELECT i, 1 FROM range(2, %[1]d + 1) t(i)
