@@ -74,7 +74,7 @@ func ParseTime(s, zone string) (time.Time, error) {
 
 // Location resolves the zone of an Arrow timestamp: a name, an offset or nothing.
 func Location(zone string) (*time.Location, error) {
-	for _, layout := range []string{"Z07:00", "-0700"} {
+	for _, layout := range []string{"Z07:00", "-0700", "-07"} {
 		if t, err := time.Parse(layout, zone); err == nil {
 			_, offset := t.Zone()
 			return time.FixedZone(zone, offset), nil

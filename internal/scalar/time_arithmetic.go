@@ -73,11 +73,8 @@ func (o Origin) shift(f *Func, a, b Expr) Expr {
 
 // elapsed is a - b for two points in time, or nil for anything else.
 func (o Origin) elapsed(a, b Expr) (Expr, error) {
-	b, err := pointBeside(b, a.Info().Type)
+	a, b, err := AdaptPoints(a, b)
 	if err != nil {
-		return nil, err
-	}
-	if a, err = pointBeside(a, b.Info().Type); err != nil {
 		return nil, err
 	}
 	t, ok := Common(a.Info().Type, b.Info().Type)
@@ -90,17 +87,27 @@ func (o Origin) elapsed(a, b Expr) (Expr, error) {
 	return o.call(Sub, Type{Kind: Duration, Scale: t.Scale}, o.toUnit(a, t), o.toUnit(b, t)), nil
 }
 
+// AdaptPoints gives a literal among two points in time the meaning that it has
+// beside the other.
+func AdaptPoints(a, b Expr) (_, _ Expr, err error) {
+	if b, err = pointBeside(b, a.Info().Type); err != nil {
+		return nil, nil, err
+	}
+	a, err = pointBeside(a, b.Info().Type)
+	return a, b, err
+}
+
 // pointBeside is adapt, except that a timestamp stays one beside a date: the
 // type of a difference must not depend on whether a constant is at midnight.
 func pointBeside(e Expr, t Type) (Expr, error) {
 	l, ok := e.(*Literal)
-	if !ok || l.IsNull() {
+	if !ok {
 		return e, nil
 	}
-	if l.info.Kind == Timestamp && t.Kind == Date {
-		return l.WallClock(), nil
+	if l.info.Kind == Timestamp && t.Kind == Date && !l.IsNull() {
+		return l.wallClock(), nil
 	}
-	if e = adapt(l, t); e.Info().Kind != String {
+	if e = adapt(l, t); e.Info().Kind != String || l.IsNull() {
 		return e, nil
 	}
 	switch t.Kind {

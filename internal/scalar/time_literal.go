@@ -46,8 +46,8 @@ func ParseClock(s string) (*Literal, error) {
 	return nil, fmt.Errorf("%q is not an ISO time of day, such as 08:30 or 08:30:15.25", s)
 }
 
-// WallClock returns the time that a timestamp's own clock showed, without a zone.
-func (l *Literal) WallClock() *Literal {
+// wallClock returns the time that a timestamp's own clock showed, without a zone.
+func (l *Literal) wallClock() *Literal {
 	v := times(big.NewInt(int64(l.offset)), Pow10(l.info.Scale))
 	return NewCounted(Type{Kind: Timestamp, Scale: l.info.Scale}, v.Add(v, l.Int()))
 }
