@@ -36,13 +36,15 @@ template <class To, class Work, bool floored> QV_INLINE bool quotient(To& out, W
 // NaN stays NaN, and is no bound.
 template <class To, class Work> QV_INLINE To clip(Work x, Work low, Work high) { return To(min(max(x, low), high)); }
 
-// The least or greatest of the values whose flags say that they are not missing.
-template <class T, bool greatest> QV_INLINE bool extreme(T&) { return false; }
-template <class T, bool greatest, class V, class... Rest> QV_INLINE bool extreme(T& out, bool missing, V value, Rest... rest) {
-  const bool found = extreme<T, greatest>(out, rest...);
-  const T v = T(value);
-  if (!missing && (!found || (greatest ? ge(v, out) : le(v, out)))) out = v;
-  return found | !missing;
+// The least or greatest of the candidates that are valid, if any is.
+template <class T, bool greatest, int n> QV_INLINE bool extreme(T& out, const Opt<T> (&candidates)[n]) {
+  bool found = false;
+#pragma GCC unroll 16
+  for (const Opt<T>& c : candidates) {
+    if (c.valid && (!found || (greatest ? lt(out, c.value) : lt(c.value, out)))) out = c.value;
+    found |= c.valid;
+  }
+  return found;
 }
 
 template <class T> QV_INLINE T bitwise_and(T a, T b) { return a & b; }

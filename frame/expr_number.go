@@ -9,6 +9,7 @@ import (
 
 	"github.com/quiver-frame/quiver/internal/function/convert"
 	"github.com/quiver-frame/quiver/internal/function/numeric"
+	"github.com/quiver-frame/quiver/internal/function/set"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -58,6 +59,14 @@ func (e Expr) Floor() Expr { return call(numeric.Floor, e) }
 // Ceil is the least whole number that is not below e.
 func (e Expr) Ceil() Expr { return call(numeric.Ceil, e) }
 
+// FloorDiv is e / x, rounded down: -7 by 2 is -4, where SQL's // gives -3. For
+// integers and decimals it is exact, and a zero x is an error.
+func (e Expr) FloorDiv(x Operand) Expr { return call(numeric.FloorDivide, e, x) }
+
+// Clip holds a number or a time within two bounds. A bound that is NULL is no
+// bound, so Clip(0, nil) only raises what is negative. NULL and NaN stay.
+func (e Expr) Clip(low, high Operand) Expr { return call(numeric.Clip, e, low, high) }
+
 // Pow is e to the power x. Like the roots, logarithms and trigonometric functions,
 // it takes any numbers and gives a float64, which outside its domain is NaN or an
 // infinity.
@@ -67,7 +76,13 @@ func (e Expr) Pow(x Operand) Expr { return call(numeric.Pow, e, x) }
 func (e Expr) Log() Expr { return call(numeric.Ln, e) }
 
 // LogBase is the logarithm of e to a base.
-func (e Expr) LogBase(base Operand) Expr { return e.Log10().Div(call(numeric.Log10, base)) }
+func (e Expr) LogBase(base Operand) Expr {
+	result := call(numeric.Log, base, e)
+	if name, ok := e.name(); ok {
+		return result.As(name) // and not after the base, which comes first
+	}
+	return result
+}
 
 // Atan2 is the angle of the point (x, y), in radians from -π to π.
 func Atan2(y, x Operand) Expr { return call(numeric.Atan2, y, x) }
@@ -143,3 +158,106 @@ func (e Expr) IsFinite() Expr { return call(numeric.IsFinite, e) }
 
 // IsInfinite is whether a number is an infinity of either sign.
 func (e Expr) IsInfinite() Expr { return call(numeric.IsInf, e) }
+
+// FillNaN is e, or x where e is NaN. FillNaN(nil) turns NaN into NULL.
+func (e Expr) FillNaN(x Operand) Expr { return call(numeric.FillNaN, e, x) }
+
+// NullIf is e, or NULL where e equals x.
+func (e Expr) NullIf(x Operand) Expr { return call(numeric.NullIf, e, x) }
+
+// EqMissing is [Expr.Eq] with NULL as a value that equals only itself, so it is
+// never NULL. SQL calls it IS NOT DISTINCT FROM.
+func (e Expr) EqMissing(x Operand) Expr { return call(numeric.NotDistinct, e, x) }
+
+// NeMissing is the opposite of [Expr.EqMissing].
+func (e Expr) NeMissing(x Operand) Expr { return call(numeric.Distinct, e, x) }
+
+// MinHorizontal is the least of its operands in each row. It skips NULLs, and is
+// NULL if nothing is left.
+func MinHorizontal(first Operand, rest ...Operand) Expr {
+	return horizontal(numeric.Least, first, rest)
+}
+
+// MaxHorizontal is the greatest of its operands in each row. It skips NULLs, and
+// is NULL if nothing is left.
+func MaxHorizontal(first Operand, rest ...Operand) Expr {
+	return horizontal(numeric.Greatest, first, rest)
+}
+
+// horizontal merges nested calls, such as a loop builds, since each level would double the work.
+func horizontal(fn *scalar.Func, first Operand, rest []Operand) Expr {
+	var operands []Operand
+	for _, o := range append([]Operand{first}, rest...) {
+		e := Lit(o)
+		inner, ok := e.term.(callTerm)
+		if !ok || inner.fn != fn || e.alias != nil || e.descending != nil {
+			inner.args = []Expr{e}
+		}
+		for _, a := range inner.args {
+			operands = append(operands, a)
+		}
+	}
+	return call(fn, operands...)
+}
+
+// Xor is the exclusive or of two bools, or of the bits of two integers.
+func (e Expr) Xor(x Operand) Expr { return call(numeric.Xor, e, x) }
+
+// BitAnd has the bits that are set in both integers.
+func (e Expr) BitAnd(x Operand) Expr { return call(numeric.BitAnd, e, x) }
+
+// BitOr has the bits that are set in either integer.
+func (e Expr) BitOr(x Operand) Expr { return call(numeric.BitOr, e, x) }
+
+// BitNot flips every bit of an integer.
+func (e Expr) BitNot() Expr { return call(numeric.BitNot, e) }
+
+// BitCount is the number of bits that are set in an integer, as an int8.
+func (e Expr) BitCount() Expr { return call(numeric.BitCount, e) }
+
+// BitShiftLeft is e × 2ⁿ. A negative operand, or a bit that is lost, is an overflow.
+func (e Expr) BitShiftLeft(n Operand) Expr { return call(numeric.ShiftLeft, e, n) }
+
+// BitShiftRight is e / 2ⁿ, rounded down. It is 0 if n is negative, or not less
+// than the width of the result.
+func (e Expr) BitShiftRight(n Operand) Expr { return call(numeric.ShiftRight, e, n) }
+
+// IsIn is whether e equals one of the values, each compared as by [Expr.Eq]. They
+// can also be given as one slice or one [arrow.Array], which is copied and may
+// hold millions. As in SQL, a NULL among them makes a miss NULL.
+func (e Expr) IsIn(values ...Operand) Expr {
+	var list set.List
+	items := reflect.ValueOf(values)
+	if len(values) == 1 {
+		switch only := values[0].(type) {
+		case []byte:
+			return call(set.IsInBytes, e, only)
+		case arrow.Array:
+			if err := list.AddArray(only); err != nil {
+				return invalid(fmt.Errorf("%w: the values of IsIn: %w", ErrType, err))
+			}
+			return call(list.Func(), e)
+		}
+		if v := reflect.ValueOf(values[0]); v.Kind() == reflect.Slice || v.Kind() == reflect.Array {
+			items = v
+		}
+	}
+	operands, many := []Operand{e}, items.Len() > set.Few
+	for i := range items.Len() {
+		if many && list.AddValue(items.Index(i)) {
+			continue
+		}
+		x := Lit(items.Index(i).Interface())
+		switch t := x.term.(type) {
+		case invalidTerm:
+			return x
+		case literalTerm:
+			if many {
+				list.AddLiteral(t.value)
+				continue
+			}
+		}
+		operands = append(operands, x)
+	}
+	return call(list.Func(), operands...)
+}
