@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"github.com/quiver-frame/quiver/internal/function/regex"
 	"github.com/quiver-frame/quiver/internal/function/text"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -153,4 +154,28 @@ func (s StrExpr) ILike(pattern Operand) Expr { return call(text.ILike, s.e, patt
 // ILikeEscape is [StrExpr.LikeEscape], with both sides in lower case.
 func (s StrExpr) ILikeEscape(pattern Operand, escape rune) Expr {
 	return call(text.ILike, s.e, pattern, string(escape))
+}
+
+// Matches is whether a regular expression matches anywhere in the string. Patterns
+// have the syntax and the results of package [regexp], and take linear time.
+func (s StrExpr) Matches(pattern string) Expr { return call(regex.Matches, s.e, pattern) }
+
+// CountMatches counts the matches of a regular expression that do not overlap, as an int64.
+func (s StrExpr) CountMatches(pattern string) Expr { return call(regex.Count, s.e, pattern) }
+
+// Extract is a group of the first match of a regular expression, where group 0 is
+// the whole match. It is NULL if nothing matches, or if the group takes no part.
+func (s StrExpr) Extract(pattern string, group int) Expr {
+	return call(regex.Capture, s.e, pattern, group)
+}
+
+// ReplaceRegex replaces the first match of a regular expression. In the template,
+// $1 and ${name} stand for groups and $$ for a $, as in [regexp.Regexp.Expand].
+func (s StrExpr) ReplaceRegex(pattern, template string) Expr {
+	return call(regex.ExpandFirst, s.e, pattern, template)
+}
+
+// ReplaceAllRegex is [StrExpr.ReplaceRegex] for every match.
+func (s StrExpr) ReplaceAllRegex(pattern, template string) Expr {
+	return call(regex.ExpandAll, s.e, pattern, template)
 }

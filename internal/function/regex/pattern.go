@@ -1,0 +1,67 @@
+package regex
+
+import (
+	"fmt"
+	"regexp/syntax"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
+
+// A pattern is a regular expression that has been parsed.
+type pattern struct {
+	key   string // tells it from any other
+	tree  *syntax.Regexp
+	names []string // of each group, from 0 on
+	// global is the option g, which asks to replace every match.
+	global bool
+}
+
+// parse takes the letters of SQL's options.
+func parse(source, options string) (pattern, error) {
+	var p pattern
+	flags := syntax.Perl
+	for _, option := range options {
+		switch option {
+		case 'c':
+			flags &^= syntax.FoldCase
+		case 'i':
+			flags |= syntax.FoldCase
+		case 'l':
+			flags |= syntax.Literal
+		case 'm', 'n', 'p':
+			flags &^= syntax.DotNL
+		case 's':
+			flags |= syntax.DotNL
+		case 'g':
+			p.global = true
+		case ' ', '\t', '\n':
+		default:
+			return p, fmt.Errorf("%q is no option of a regular expression", option)
+		}
+	}
+	tree, err := syntax.Parse(source, flags)
+	if err != nil {
+		return p, err
+	}
+	p.key, p.tree, p.names = fmt.Sprintf("%d %s", flags, source), tree, tree.CapNames()
+	return p, nil
+}
+
+// whole returns the pattern that must match all of the text.
+func (p pattern) whole() pattern {
+	p.key = "whole " + p.key
+	p.tree = &syntax.Regexp{Op: syntax.OpConcat, Sub: []*syntax.Regexp{{Op: syntax.OpBeginText}, p.tree, {Op: syntax.OpEndText}}}
+	return p
+}
+
+// table returns a qv::regex::Program that saves some groups, besides the match.
+func (p pattern) table(groups ...int) (*scalar.Table, error) {
+	return tables.get(fmt.Sprint(groups, p.key), func() (*scalar.Table, error) {
+		source, err := syntax.Compile(p.tree.Simplify())
+		if err != nil {
+			return nil, err
+		}
+		program := newProgram(source, groups)
+		return scalar.NewTable("", program.words(buildDFA(program))), nil
+	})
+}
