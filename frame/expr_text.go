@@ -90,7 +90,8 @@ func (s StrExpr) Repeat(n Operand) Expr { return call(text.Repeat, s.e, n) }
 // Reverse is the characters in the opposite order.
 func (s StrExpr) Reverse() Expr { return call(text.Reverse, s.e) }
 
-// ConcatStr joins its parts, with the separator between them. It is NULL if a part is.
+// ConcatStr joins its parts, with the separator between them. A part that is not text
+// is cast to a string. The result is NULL if a part is.
 func ConcatStr(separator string, first Operand, rest ...Operand) Expr {
 	parts, between := []Operand{first}, Lit(separator)
 	for _, part := range rest {

@@ -1,13 +1,9 @@
 package regex
 
-import (
-	"sync"
+import "sync"
 
-	"github.com/quiver-frame/quiver/internal/scalar"
-)
-
-// tables saves building a DFA each time that a query is typed.
-var tables = cache{budget: 16 << 20}
+// programs saves building a DFA each time that a query is typed.
+var programs = cache{budget: 16 << 20}
 
 // A cache holds tables up to a number of bytes, and drops any to make room.
 type cache struct {
@@ -15,16 +11,16 @@ type cache struct {
 
 	mu      sync.Mutex
 	size    int
-	entries map[string]*scalar.Table
+	entries map[string][]int32
 }
 
-func entrySize(key string, t *scalar.Table) int {
+func entrySize(key string, t []int32) int {
 	const overhead = 128
-	return overhead + len(key) + len(t.Data)
+	return overhead + len(key) + 4*cap(t)
 }
 
 // get holds no lock while it builds, so two callers may build the same table.
-func (c *cache) get(key string, build func() (*scalar.Table, error)) (*scalar.Table, error) {
+func (c *cache) get(key string, build func() ([]int32, error)) ([]int32, error) {
 	c.mu.Lock()
 	t, ok := c.entries[key]
 	c.mu.Unlock()
@@ -38,11 +34,11 @@ func (c *cache) get(key string, build func() (*scalar.Table, error)) (*scalar.Ta
 	return t, err
 }
 
-func (c *cache) put(key string, t *scalar.Table) {
+func (c *cache) put(key string, t []int32) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.entries == nil {
-		c.entries = map[string]*scalar.Table{}
+		c.entries = map[string][]int32{}
 	}
 	if _, ok := c.entries[key]; ok {
 		return

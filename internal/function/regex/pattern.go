@@ -55,13 +55,15 @@ func (p pattern) whole() pattern {
 }
 
 // table returns a qv::regex::Program that saves some groups, besides the match.
+// Each call has a Table of its own, or a kernel would depend on two patterns being equal.
 func (p pattern) table(groups ...int) (*scalar.Table, error) {
-	return tables.get(fmt.Sprint(groups, p.key), func() (*scalar.Table, error) {
+	words, err := programs.get(fmt.Sprint(groups, p.key), func() ([]int32, error) {
 		source, err := syntax.Compile(p.tree.Simplify())
 		if err != nil {
 			return nil, err
 		}
 		program := newProgram(source, groups)
-		return scalar.NewTable("", program.words(buildDFA(program))), nil
+		return program.words(buildDFA(program)), nil
 	})
+	return scalar.NewTable("", words), err
 }

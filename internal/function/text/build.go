@@ -1,6 +1,11 @@
 package text
 
-import "github.com/quiver-frame/quiver/internal/scalar"
+import (
+	"fmt"
+
+	"github.com/quiver-frame/quiver/internal/function/convert"
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
 
 const buildHeader = "fn_text_build.h"
 
@@ -17,7 +22,17 @@ var (
 	ConcatWS = scalar.Define(scalar.Definition{Name: "concat_ws", Params: []scalar.Param{scalar.TextParam, spelled}, Variadic: true, Check: concatWS})
 )
 
-var spelled = scalar.TextParam
+// spelled takes text as it is, and casts any other value to a string.
+func spelled(o scalar.Origin, arg scalar.Expr) (scalar.Expr, error) {
+	if arg.Info().Kind.IsText() {
+		return arg, nil
+	}
+	text, err := convert.Cast(o, arg, stringType, false)
+	if err != nil {
+		return nil, fmt.Errorf("text: %w", err)
+	}
+	return text, nil
+}
 
 func concat(r scalar.Request, parts []scalar.Expr) (scalar.Expr, error) {
 	empty := scalar.Fix(scalar.NewText(scalar.String, ""))
