@@ -50,7 +50,7 @@ func formOf(dt arrow.DataType) arrowForm {
 	case *arrow.LargeStringType, *arrow.LargeBinaryType:
 		return offsetText{8}
 	case *arrow.StringViewType, *arrow.BinaryViewType:
-		return viewText{}
+		return &viewText{}
 	case *arrow.FixedSizeBinaryType:
 		return sizedText{dt.ByteWidth}
 	case *arrow.Date64Type:

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
+
+	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -73,7 +76,12 @@ func (f offsetText) measure(c *Column, s *Stats) error {
 }
 
 // viewText is Arrow's string view and binary view.
-type viewText struct{}
+type viewText struct {
+	// The data buffers that cut saw last. Slices of one array share theirs, and
+	// may have thousands.
+	latest []*memory.Buffer
+	bytes  [][]byte
+}
 
 // textView is a slot of a viewText. A short text lies in the slot itself, from
 // prefix on.
@@ -81,16 +89,22 @@ type textView struct{ size, prefix, buffer, offset int32 }
 
 const viewSize, maxInline = 16, 12
 
-func (viewText) stride() int { return viewSize }
+func (*viewText) stride() int { return viewSize }
 
-func (viewText) cut(ch *chunk, a *arrayBuffers) {
-	ch.values = a.slots("view", ch.rows, viewSize)
-	for i := 2; i < len(a.data.Buffers()); i++ {
-		ch.buffers = append(ch.buffers, a.buffer(i))
+func (f *viewText) cut(ch *chunk, a *arrayBuffers) {
+	if ch.values = a.slots("view", ch.rows, viewSize); a.err != nil {
+		return
 	}
+	if buffers := a.data.Buffers()[2:]; !slices.Equal(buffers, f.latest) {
+		f.latest, f.bytes = buffers, make([][]byte, len(buffers))
+		for i, b := range buffers {
+			f.bytes[i] = bytesOf(b)
+		}
+	}
+	ch.buffers = f.bytes
 }
 
-func (viewText) read(ch *chunk, i int) (uint64, []byte) {
+func (*viewText) read(ch *chunk, i int) (uint64, []byte) {
 	v := at[textView](ch.values, i, viewSize)
 	if v.size <= maxInline {
 		return 0, ch.values[i*viewSize+4:][:v.size]
@@ -98,9 +112,11 @@ func (viewText) read(ch *chunk, i int) (uint64, []byte) {
 	return 0, ch.buffers[v.buffer][v.offset:][:v.size]
 }
 
-func (viewText) view(info scalar.Info) string { return fmt.Sprintf("qv::TextViews<%t>", info.Nullable) }
+func (*viewText) view(info scalar.Info) string {
+	return fmt.Sprintf("qv::TextViews<%t>", info.Nullable)
+}
 
-func (viewText) measure(c *Column, s *Stats) error {
+func (*viewText) measure(c *Column, s *Stats) error {
 	for first, ch := range c.eachChunk() {
 		for i := range ch.rows {
 			switch v, row := at[textView](ch.values, i, viewSize), first+int64(i); {

@@ -94,10 +94,11 @@ type binder struct {
 	pins *runtime.Pinner
 	// Stand-ins keep every pointer readable, for empty tables and dictionaries too.
 	ones, zeros unsafe.Pointer
+	starts      map[*[]byte]unsafe.Pointer // of each list of buffers that views point into
 }
 
 func newBinder(pins *runtime.Pinner) binder {
-	b := binder{pins: pins}
+	b := binder{pins: pins, starts: map[*[]byte]unsafe.Pointer{}}
 	b.ones, b.zeros = b.pin([]byte{0xff}, nil), b.pin(make([]byte, 16), nil)
 	return b
 }
@@ -145,14 +146,22 @@ func (b binder) chunk(ch *chunk) nativeColumn {
 		native.validityMask = ^uint64(0)
 	}
 	if len(ch.buffers) > 0 {
-		starts := make([]unsafe.Pointer, len(ch.buffers))
-		for i, buffer := range ch.buffers {
+		native.bytes = b.pinAll(ch.buffers)
+	}
+	return native
+}
+
+// pinAll returns an array of the starts of some buffers.
+func (b binder) pinAll(buffers [][]byte) unsafe.Pointer {
+	if b.starts[&buffers[0]] == nil {
+		starts := make([]unsafe.Pointer, len(buffers))
+		for i, buffer := range buffers {
 			starts[i] = b.pin(buffer, b.zeros)
 		}
 		b.pins.Pin(&starts[0])
-		native.bytes = unsafe.Pointer(&starts[0])
+		b.starts[&buffers[0]] = unsafe.Pointer(&starts[0])
 	}
-	return native
+	return b.starts[&buffers[0]]
 }
 
 // from drops the rows of a chunk before row.
