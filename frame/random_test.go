@@ -9,14 +9,19 @@ import (
 	"github.com/quiver-frame/quiver/internal/oracle"
 )
 
-// layouts are the leaves that each tree runs on. A new kind of storage adds one.
-var layouts = []struct {
+type layout struct {
 	name string
 	leaf oracle.Leaf
-}{
-	{"plain", oracle.Plain},
-	{"sliced", oracle.Sliced},
-	{"chunked", oracle.Chunked},
+}
+
+// layoutsOf returns the leaves that the tree of a seed runs on. The first two can
+// share a kernel, so they are encoded alike.
+func layoutsOf(seed uint64) []layout {
+	encoded := oracle.Encodings(seed)
+	if seed%5 < 2 {
+		return []layout{{"encoded", encoded.Whole}, {"encoded and sliced", encoded.Sliced}, {"chunked", oracle.Chunked}}
+	}
+	return []layout{{"plain", oracle.Plain}, {"sliced", oracle.Sliced}, {"encoded and chunked", encoded.Chunked}}
 }
 
 // eachSeed runs a parallel subtest for the first count seeds, or for those from
@@ -44,7 +49,7 @@ func eachSeed(t *testing.T, count uint64, test func(t *testing.T, seed uint64)) 
 func TestRandomTrees(t *testing.T) {
 	eachSeed(t, 100, func(t *testing.T, seed uint64) {
 		const draws = 12
-		tree, checked := oracle.Generate(seed, 12), 0
+		tree, layouts, checked := oracle.Generate(seed, 12), layoutsOf(seed), 0
 		for variant := uint64(0); variant < draws && checked < len(layouts); variant++ {
 			c, defined := tree.Draw(variant)
 			if !defined || len(c.Want.Rows) == 0 && checked > 0 {
@@ -71,7 +76,7 @@ func TestRandomLargeTrees(t *testing.T) {
 		if !defined {
 			t.Skip("the draw overflows, or has too many matches")
 		}
-		layout := layouts[int(seed)%len(layouts)]
+		layout := layoutsOf(seed)[seed%3]
 		if err := tree.Check(c, layout.leaf); err != nil {
 			t.Fatalf("%s, %v", layout.name, err)
 		}
@@ -83,7 +88,7 @@ func TestRandomTreesGenerateCode(t *testing.T) {
 	eachSeed(t, 1500, func(t *testing.T, seed uint64) {
 		tree := oracle.Generate(seed, 12)
 		c, _ := tree.Draw(0)
-		if _, err := tree.Frame(c, oracle.Plain).Explain(frame.StageCPP); err != nil {
+		if _, err := tree.Frame(c, layoutsOf(seed)[0].leaf).Explain(frame.StageCPP); err != nil {
 			t.Fatalf("seed %d: %v\n%s", seed, err, tree)
 		}
 	})

@@ -27,13 +27,18 @@ template <class K> struct std_map {
 // A storer keeps a table in some way, by the given columns.
 type storer func(t *oracle.Table, columns []string) *frame.Frame
 
+// eitherOf starts about half of the tables at each leaf.
+func eitherOf(t *oracle.Table, leaves ...oracle.Leaf) *frame.Frame {
+	return leaves[len(t.Rows)%len(leaves)](t)
+}
+
 func under(layer storage.Layer, trie bool) storer {
 	return func(t *oracle.Table, columns []string) *frame.Frame {
 		levels := []frame.Level{frame.By(layer, columns...)}
 		if trie && len(columns) > 1 {
 			levels = []frame.Level{frame.By(layer, columns[0]), frame.By(storage.Sorted(), columns[1:]...)}
 		}
-		return oracle.Sliced(t).Indexed(levels...)
+		return eitherOf(t, oracle.Sliced, oracle.Encodings(1).Sliced).Indexed(levels...)
 	}
 }
 
@@ -43,11 +48,11 @@ func declaredOrder(t *oracle.Table, columns []string) *frame.Frame {
 		at := slices.Index(columnNames(t), name)
 		slices.SortStableFunc(sorted.Rows, func(a, b oracle.Row) int { return oracle.Compare(a[at], b[at]) })
 	}
-	return oracle.Chunked(sorted).SortedBy(columns...)
+	return eitherOf(sorted, oracle.Chunked, oracle.Encodings(2).Chunked).SortedBy(columns...)
 }
 
 func declaredKey(t *oracle.Table, _ []string) *frame.Frame {
-	return oracle.Plain(t).WithKey(columnNames(t)...)
+	return eitherOf(t, oracle.Plain, oracle.Encodings(3).Whole).WithKey(columnNames(t)...)
 }
 
 func columnNames(t *oracle.Table) (names []string) {

@@ -3,6 +3,7 @@ package oracle
 import (
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -27,67 +28,89 @@ func Sliced(t *Table) *frame.Frame { return frame.FromRecord(t.SlicedRecord()) }
 func Chunked(t *Table) *frame.Frame { return frame.FromTable(t.ChunkedTable()) }
 
 // Record lays each column out as one array.
-func (t *Table) Record() arrow.Record { return t.record(func(int) int { return 0 }) }
+func (t *Table) Record() arrow.Record { return t.record(t.direct(), noMargin) }
 
 // SlicedRecord cuts each column out of a longer array, at an odd offset of its own.
-func (t *Table) SlicedRecord() arrow.Record { return t.record(func(c int) int { return 3 + 10*c }) }
-
-func (t *Table) record(margin func(column int) int) arrow.Record {
-	columns := make([]arrow.Array, len(t.Fields))
-	for c := range columns {
-		columns[c] = t.array(c, t.Rows, margin(c))
-	}
-	return array.NewRecord(arrow.NewSchema(t.Fields, nil), columns, int64(len(t.Rows)))
-}
+func (t *Table) SlicedRecord() arrow.Record { return t.record(t.direct(), oddMargin) }
 
 // ChunkedTable cuts each column at places of its own. Some chunks are empty, and
 // some are slices.
-func (t *Table) ChunkedTable() arrow.Table {
-	columns := make([][]arrow.Array, len(t.Fields))
-	for c := range columns {
+func (t *Table) ChunkedTable() arrow.Table { return t.chunked(t.direct()) }
+
+func noMargin(int) int         { return 0 }
+func oddMargin(column int) int { return 3 + 10*column }
+
+func (t *Table) record(encodings []encoding, margin func(column int) int) arrow.Record {
+	columns, fields := make([]arrow.Array, len(t.Fields)), slices.Clone(t.Fields)
+	for c, e := range encodings {
+		columns[c] = e.array(columnOf(t.Rows, c), margin(c))
+		fields[c].Type = columns[c].DataType()
+	}
+	return array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(len(t.Rows)))
+}
+
+func (t *Table) chunked(encodings []encoding) arrow.Table {
+	columns, fields := make([][]arrow.Array, len(t.Fields)), slices.Clone(t.Fields)
+	for c, e := range encodings {
 		rest := t.Rows
 		for i := c; len(rest) > 0 || i == c; i++ {
 			n := min(len(rest), []int{1, len(t.Rows)/3 + c, 0, len(t.Rows)/7 + 2}[i%4])
-			columns[c], rest = append(columns[c], t.array(c, rest[:n], i%3*5)), rest[n:]
+			columns[c], rest = append(columns[c], e.array(columnOf(rest[:n], c), i%3*5)), rest[n:]
 		}
+		fields[c].Type = columns[c][0].DataType()
 	}
-	return array.NewTableFromSlice(arrow.NewSchema(t.Fields, nil), columns)
+	return array.NewTableFromSlice(arrow.NewSchema(fields, nil), columns)
 }
 
-// array builds a column of rows, between margins that a query must not see.
-func (t *Table) array(column int, rows []Row, margin int) arrow.Array {
-	dt := t.Fields[column].Type
+func columnOf(rows []Row, c int) []Value {
+	values := make([]Value, len(rows))
+	for i, row := range rows {
+		values[i] = row[c]
+	}
+	return values
+}
+
+// array builds a column of values, between margins that a query must not see.
+func (e encoding) array(values []Value, margin int) arrow.Array {
+	if margin == 0 {
+		return e.build(values)
+	}
+	padding := make([]Value, margin)
+	for i := 0; i < margin; i += 2 {
+		padding[i] = filler(e.values)
+	}
+	return array.NewSlice(e.build(slices.Concat(padding, values, padding)), int64(margin), int64(margin+len(values)))
+}
+
+// filler returns some value of a type.
+func filler(dt arrow.DataType) Value {
+	switch fixed, ok := dt.(*arrow.FixedSizeBinaryType); {
+	case ok:
+		return text(strings.Repeat("m", fixed.ByteWidth))
+	case familyOf(dt) == texts:
+		return text("margin")
+	}
+	return yes
+}
+
+func buildArray(dt arrow.DataType, values []Value) arrow.Array {
+	if _, ok := dt.(arrow.BinaryViewDataType); ok {
+		return viewArray(dt, values)
+	}
 	b := array.NewBuilder(memory.DefaultAllocator, dt)
-	pad := func() {
-		for i := range margin {
-			switch {
-			case i%2 == 1:
-				b.AppendNull()
-			case familyOf(dt) == texts:
-				appendValue(b, text("margin"))
-			default:
-				appendValue(b, yes)
-			}
-		}
+	for _, v := range values {
+		appendValue(b, v)
 	}
-	pad()
-	for _, row := range rows {
-		appendValue(b, row[column])
-	}
-	pad()
 	a := b.NewArray()
 	soilNulls(a)
-	if margin == 0 {
-		return a
-	}
-	return array.NewSlice(a, int64(margin), int64(margin+len(rows)))
+	return a
 }
 
 // soilNulls fills the slots of NULLs with large values. Arrow leaves them undefined,
 // and the zeros of its builders would hide a kernel that reads them.
 func soilNulls(a arrow.Array) {
 	dt, fixed := a.DataType().(arrow.FixedWidthDataType)
-	if !fixed || a.NullN() == 0 {
+	if !fixed || a.NullN() == 0 || dt.BitWidth() == 0 {
 		return
 	}
 	values, size := a.Data().Buffers()[1].Bytes(), dt.BitWidth()/8
@@ -139,6 +162,16 @@ func appendValue(b array.Builder, v Value) {
 		b.Append(arrow.Date32(units().Int64()))
 	case *array.TimestampBuilder:
 		b.Append(arrow.Timestamp(units().Int64()))
+	case *array.Date64Builder: // at any time of its day
+		b.Append(arrow.Date64(toUnits(v, arrow.FixedWidthTypes.Date32).Int64()*millisPerDay + int64(b.Len()%3)*(millisPerDay-1)/2))
+	case *array.Time32Builder:
+		b.Append(arrow.Time32(units().Int64()))
+	case *array.Time64Builder:
+		b.Append(arrow.Time64(units().Int64()))
+	case *array.DurationBuilder:
+		b.Append(arrow.Duration(units().Int64()))
+	case interface{ Append([]byte) }:
+		b.Append([]byte(v.(text)))
 	case *array.StringBuilder:
 		b.Append(string(v.(text)))
 	case *array.LargeStringBuilder:
@@ -192,6 +225,14 @@ func valueAt(a arrow.Array, i int) Value {
 		return Int(int64(a.Value(i)) * secondsPerDay)
 	case *array.Timestamp:
 		return fromUnits(big.NewInt(int64(a.Value(i))), a.DataType())
+	case *array.Time32:
+		return fromUnits(big.NewInt(int64(a.Value(i))), a.DataType())
+	case *array.Time64:
+		return fromUnits(big.NewInt(int64(a.Value(i))), a.DataType())
+	case *array.Duration:
+		return fromUnits(big.NewInt(int64(a.Value(i))), a.DataType())
+	case interface{ Value(int) []byte }:
+		return text(a.Value(i))
 	case interface{ Value(int) string }:
 		return text(strings.Clone(a.Value(i)))
 	}

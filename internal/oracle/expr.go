@@ -104,6 +104,10 @@ func constant(v Value, t arrow.DataType) expr {
 		lit(arrow.Date32(toUnits(v, t).Int64()))
 	case t.ID() == arrow.TIMESTAMP:
 		lit(time.Unix(0, toUnits(v, arrow.FixedWidthTypes.Timestamp_ns).Int64()).UTC())
+	case sortOf(t) == durations:
+		lit(time.Duration(toUnits(v, arrow.FixedWidthTypes.Duration_ns).Int64()))
+	case sortOf(t) == timesOfDay:
+		lit(time.Unix(0, toUnits(v, arrow.FixedWidthTypes.Time64ns).Int64()).UTC().Format("15:04:05.999999999"))
 	case t.ID() == arrow.DECIMAL128:
 		digits := v.(exact).FloatString(scaleOf(t))
 		e.source, e.engine = fmt.Sprintf("Decimal(%q)", digits), frame.Decimal(digits)

@@ -11,7 +11,10 @@ import (
 )
 
 // dice makes seeded choices.
-type dice struct{ *rand.Rand }
+type dice struct {
+	*rand.Rand
+	times timeSort
+}
 
 func (d dice) chance(percent int) bool { return d.IntN(100) < percent }
 
@@ -50,7 +53,10 @@ func (s spelling) value(ordinal int, t arrow.DataType) Value {
 	case times:
 		const lastDay = 100_000 // fits in nanoseconds
 		r := big.NewRat((s.first+int64(ordinal))*(s.step%1000)%lastDay*secondsPerDay, 1)
-		if ordinal%3 == 2 && t.ID() == arrow.TIMESTAMP {
+		if sortOf(t) == timesOfDay {
+			r.SetInt64(((s.first+int64(ordinal))*s.step%secondsPerDay + secondsPerDay) % secondsPerDay)
+		}
+		if ordinal%3 == 2 && (scaleOf(t) > 0 || t.ID() == arrow.TIMESTAMP) {
 			r.Add(r, unitOf(t))
 		}
 		return exact{r}
@@ -157,7 +163,11 @@ func (d dice) typeIn(f family) arrow.DataType {
 	case texts:
 		return pick[arrow.DataType](d, arrow.BinaryTypes.String, arrow.BinaryTypes.String, arrow.BinaryTypes.LargeString)
 	case times:
-		return pick[arrow.DataType](d, arrow.FixedWidthTypes.Date32, &arrow.TimestampType{Unit: arrow.TimeUnit(d.IntN(4))})
+		coarsest := arrow.DataType(arrow.FixedWidthTypes.Date32)
+		if d.times != instants {
+			coarsest = d.times.in(arrow.Second)
+		}
+		return pick(d, coarsest, d.times.in(arrow.TimeUnit(d.IntN(4))))
 	}
 	return pick(d,
 		int64Type, int64Type, signedTypes[2], pick(d, signedTypes...), pick(d, signedTypes...), pick(d, unsignedTypes...),

@@ -25,7 +25,8 @@ type Case struct {
 
 // Generate returns the tree of a seed, over tables of at most the given number of rows.
 func Generate(seed uint64, rows int) *Tree {
-	g := newGenerator(dice{rand.New(rand.NewPCG(seed, uint64(rows)))}, rows)
+	times := []timeSort{instants, timesOfDay, instants, durations, instants, timesOfDay, durations}[seed%7]
+	g := newGenerator(dice{rand.New(rand.NewPCG(seed, uint64(rows))), times}, rows)
 	root := g.root()
 	return &Tree{seed, root, g.tables}
 }
@@ -37,7 +38,7 @@ func (t *Tree) String() string { return t.root.source }
 // data. It reports false if the result is not defined, because a row overflows
 // or divides by zero, or if it is too large.
 func (t *Tree) Draw(variant uint64) (Case, bool) {
-	d, ev := dice{rand.New(rand.NewPCG(t.seed, ^variant))}, &evaluation{}
+	d, ev := dice{Rand: rand.New(rand.NewPCG(t.seed, ^variant))}, &evaluation{}
 	for _, spec := range t.tables {
 		ev.inputs = append(ev.inputs, spec.draw(d))
 	}

@@ -13,7 +13,7 @@ const (
 	truths family = iota
 	numbers
 	texts
-	times
+	times // of one sort, in any one tree
 )
 
 var (
@@ -37,12 +37,43 @@ func familyOf(t arrow.DataType) family {
 	switch t.ID() {
 	case arrow.BOOL:
 		return truths
-	case arrow.STRING, arrow.LARGE_STRING:
+	case arrow.STRING, arrow.LARGE_STRING, arrow.STRING_VIEW, arrow.BINARY, arrow.LARGE_BINARY, arrow.BINARY_VIEW, arrow.FIXED_SIZE_BINARY:
 		return texts
-	case arrow.DATE32, arrow.TIMESTAMP:
+	case arrow.DATE32, arrow.TIMESTAMP, arrow.TIME32, arrow.TIME64, arrow.DURATION:
 		return times
 	}
 	return numbers
+}
+
+// timeSort is a set of the types in the family of times that compare with each other.
+type timeSort int
+
+const (
+	instants timeSort = iota
+	timesOfDay
+	durations
+)
+
+func sortOf(t arrow.DataType) timeSort {
+	switch t.ID() {
+	case arrow.TIME32, arrow.TIME64:
+		return timesOfDay
+	case arrow.DURATION:
+		return durations
+	}
+	return instants
+}
+
+func (s timeSort) in(unit arrow.TimeUnit) arrow.DataType {
+	switch {
+	case s == instants:
+		return &arrow.TimestampType{Unit: unit}
+	case s == durations:
+		return &arrow.DurationType{Unit: unit}
+	case unit <= arrow.Millisecond:
+		return &arrow.Time32Type{Unit: unit}
+	}
+	return &arrow.Time64Type{Unit: unit}
 }
 
 func isFloat(t arrow.DataType) bool   { return arrow.IsFloating(t.ID()) }
@@ -50,13 +81,13 @@ func isInteger(t arrow.DataType) bool { return arrow.IsInteger(t.ID()) }
 func isSigned(t arrow.DataType) bool  { return arrow.IsSignedInteger(t.ID()) }
 func bitsOf(t arrow.DataType) int     { return t.(arrow.FixedWidthDataType).BitWidth() }
 
-// scaleOf is the number of digits after the point of a decimal, or of a timestamp's seconds.
+// scaleOf is the number of digits after the point of a decimal, or of a time's seconds.
 func scaleOf(t arrow.DataType) int {
 	switch t := t.(type) {
 	case *arrow.Decimal128Type:
 		return int(t.Scale)
-	case *arrow.TimestampType:
-		return 3 * int(t.Unit)
+	case arrow.TemporalWithUnit:
+		return 3 * int(t.TimeUnit())
 	}
 	return 0
 }
@@ -97,7 +128,7 @@ func common(a, b arrow.DataType) arrow.DataType {
 	case arrow.TypeEqual(a, b) || familyOf(a) == texts:
 		return a
 	case familyOf(a) == times:
-		return &arrow.TimestampType{Unit: arrow.TimeUnit(max(scaleOf(a), scaleOf(b)) / 3)}
+		return sortOf(a).in(arrow.TimeUnit(max(scaleOf(a), scaleOf(b)) / 3))
 	case isFloat(a) || isFloat(b):
 		return float64Type
 	case isInteger(a) && isInteger(b):

@@ -14,13 +14,17 @@ import (
 type Value interface{ String() string }
 
 type (
-	// exact is an integer, a decimal, a bool as 0 or 1, or an instant in seconds since 1970.
+	// exact is an integer, a decimal, a bool as 0 or 1, or a time in seconds: since 1970,
+	// since midnight, or of a duration.
 	exact struct{ *big.Rat }
 	float float64
 	text  string
 )
 
-const secondsPerDay = 86400
+const (
+	secondsPerDay = 86400
+	millisPerDay  = 1000 * secondsPerDay
+)
 
 // Int returns an integer.
 func Int(n int64) Value { return exact{new(big.Rat).SetInt64(n)} }
