@@ -47,7 +47,7 @@ func parseCell(cell string, dt arrow.DataType) oracle.Value {
 		return nil
 	case dt.ID() == arrow.BOOL:
 		return oracle.Bool(cell == "true")
-	case arrow.IsBaseBinary(dt.ID()):
+	case arrow.IsBaseBinary(dt.ID()), dt.ID() == arrow.STRING_VIEW:
 		return oracle.Text(cell)
 	case arrow.IsFloating(dt.ID()):
 		f, err := strconv.ParseFloat(cell, 64)

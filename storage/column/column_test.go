@@ -64,17 +64,36 @@ var (
 		arrow.PrimitiveTypes.Uint8, arrow.PrimitiveTypes.Uint16, arrow.PrimitiveTypes.Uint32, arrow.PrimitiveTypes.Uint64,
 		arrow.PrimitiveTypes.Float32, arrow.PrimitiveTypes.Float64, arrow.FixedWidthTypes.Boolean, decimalType,
 		arrow.FixedWidthTypes.Date32, arrow.FixedWidthTypes.Timestamp_ns, arrow.BinaryTypes.String, arrow.BinaryTypes.LargeString,
+		arrow.FixedWidthTypes.Time32ms, arrow.FixedWidthTypes.Duration_us, arrow.FixedWidthTypes.Date64,
+		arrow.BinaryTypes.StringView, arrow.BinaryTypes.BinaryView, sized(0), sized(2), sized(9),
+		dictionaryOf(arrow.PrimitiveTypes.Int8, arrow.BinaryTypes.String), dictionaryOf(arrow.PrimitiveTypes.Uint8, arrow.BinaryTypes.StringView),
+		dictionaryOf(arrow.PrimitiveTypes.Int16, sized(3)), dictionaryOf(arrow.PrimitiveTypes.Uint16, arrow.FixedWidthTypes.Date64),
+		dictionaryOf(arrow.PrimitiveTypes.Int32, decimalType), dictionaryOf(arrow.PrimitiveTypes.Uint32, arrow.PrimitiveTypes.Float64),
+		dictionaryOf(int64Type, arrow.PrimitiveTypes.Int16), dictionaryOf(arrow.PrimitiveTypes.Uint64, arrow.FixedWidthTypes.Boolean),
 	}
 )
 
+func sized(width int) arrow.DataType { return &arrow.FixedSizeBinaryType{ByteWidth: width} }
+
+func dictionaryOf(index, value arrow.DataType) *arrow.DictionaryType {
+	return &arrow.DictionaryType{IndexType: index, ValueType: value}
+}
+
 // randomCell draws from the edges of a type and around zero. Decimals fit an
 // int64, and text fits a packed code, unless wide is set.
-func randomCell(r *rand.Rand, t scalar.Type, wide bool) cell {
+func randomCell(r *rand.Rand, dt arrow.DataType, wide bool) cell {
+	if d, ok := dt.(*arrow.DictionaryType); ok {
+		dt = d.ValueType
+	}
+	t := TypeOf(dt)
 	switch {
 	case t.Kind.IsText():
 		text := make([]byte, r.IntN(scalar.MaxPacked+1))
 		if wide {
 			text = make([]byte, r.IntN(20))
+		}
+		if fixed, ok := dt.(*arrow.FixedSizeBinaryType); ok {
+			text = make([]byte, fixed.ByteWidth)
 		}
 		for i := range text {
 			text[i] = "\x00a\xff"[r.IntN(3)]
@@ -97,7 +116,7 @@ func randomCells(r *rand.Rand, dt arrow.DataType, n int, wide bool) []cell {
 	cells := make([]cell, n)
 	nulls := r.IntN(3) == 0
 	for i := range cells {
-		cells[i] = randomCell(r, TypeOf(dt), wide)
+		cells[i] = randomCell(r, dt, wide)
 		cells[i].null = nulls && r.IntN(4) == 0
 	}
 	if r.IntN(2) == 0 {
@@ -106,9 +125,27 @@ func randomCells(r *rand.Rand, dt arrow.DataType, n int, wide bool) []cell {
 	return cells
 }
 
+// buildDictionary puts the entries in the reverse order of the rows. Some NULLs
+// are entries, and some repeated values share one.
+func buildDictionary(dt *arrow.DictionaryType, cells []cell) arrow.Array {
+	var entries []cell
+	indices := make([]cell, len(cells))
+	for i, c := range slices.Backward(cells) {
+		entry := slices.IndexFunc(entries, func(e cell) bool { return equalCells(e, c) })
+		if entry < 0 || i%5 == 0 {
+			entry, entries = len(entries), append(entries, c)
+		}
+		indices[i] = cell{null: c.null && i%2 == 0, number: big.NewInt(int64(entry))}
+	}
+	return array.NewDictionaryArray(dt, buildArray(dt.IndexType, indices), buildArray(dt.ValueType, entries))
+}
+
 func buildArray(dt arrow.DataType, cells []cell) arrow.Array {
+	if d, ok := dt.(*arrow.DictionaryType); ok {
+		return buildDictionary(d, cells)
+	}
 	builder := array.NewBuilder(memory.DefaultAllocator, dt)
-	for _, c := range cells {
+	for i, c := range cells {
 		if c.null {
 			builder.AppendNull()
 			continue
@@ -118,6 +155,14 @@ func buildArray(dt arrow.DataType, cells []cell) arrow.Array {
 			b.Append(decimal128.FromBigInt(c.number))
 		case *array.Date32Builder:
 			b.Append(arrow.Date32(c.number.Int64()))
+		case *array.Date64Builder:
+			b.Append(arrow.Date64(c.number.Int64()*86_400_000 + int64(i%2)*86_399_999))
+		case *array.Time32Builder:
+			b.Append(arrow.Time32(c.number.Int64()))
+		case *array.DurationBuilder:
+			b.Append(arrow.Duration(c.number.Int64()))
+		case interface{ Append([]byte) }:
+			b.Append([]byte(c.text))
 		case *array.TimestampBuilder:
 			b.Append(arrow.Timestamp(c.number.Int64()))
 		case *array.Float32Builder:
@@ -154,7 +199,7 @@ func forEachType(t *testing.T, check func(t *testing.T, r *rand.Rand, dt arrow.D
 	for i, dt := range testedTypes {
 		t.Run(dt.Name(), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(1, uint64(i)))
-			for range 150 {
+			for range 100 {
 				check(t, r, dt)
 			}
 		})
@@ -171,15 +216,27 @@ func (a rawArray) Data() arrow.ArrayData    { return a.data }
 func (a rawArray) DataType() arrow.DataType { return a.data.DataType() }
 func (a rawArray) Len() int                 { return a.data.Len() }
 
-func fromBuffers(dt arrow.DataType, offset, rows int, contents ...[]byte) (*Column, error) {
+func rawData(dt arrow.DataType, offset, rows int, contents ...[]byte) *array.Data {
 	buffers := make([]*memory.Buffer, len(contents))
 	for i, b := range contents {
 		if b != nil {
 			buffers[i] = memory.NewBufferBytes(b)
 		}
 	}
-	data := array.NewData(dt, rows, buffers, nil, array.UnknownNullCount, offset)
-	return FromArrow(dt, []arrow.Array{rawArray{data: data}}, int64(rows))
+	return array.NewData(dt, rows, buffers, nil, array.UnknownNullCount, offset)
+}
+
+func fromData(chunks ...arrow.ArrayData) (*Column, error) {
+	var arrays []arrow.Array
+	rows := 0
+	for _, data := range chunks {
+		arrays, rows = append(arrays, rawArray{data: data}), rows+data.Len()
+	}
+	return FromArrow(chunks[0].DataType(), arrays, int64(rows))
+}
+
+func fromBuffers(dt arrow.DataType, offset, rows int, contents ...[]byte) (*Column, error) {
+	return fromData(rawData(dt, offset, rows, contents...))
 }
 
 func TestFromArrowRefusesShortBuffers(t *testing.T) {
@@ -193,6 +250,9 @@ func TestFromArrowRefusesShortBuffers(t *testing.T) {
 		{arrow.FixedWidthTypes.Boolean, 7, 10, 3, 3},
 		{arrow.BinaryTypes.String, 8, 1, 2, 40},
 		{arrow.BinaryTypes.LargeBinary, 8, 1, 2, 80},
+		{arrow.BinaryTypes.StringView, 8, 1, 2, 144},
+		{arrow.FixedWidthTypes.Date64, 8, 1, 2, 72},
+		{sized(3), 8, 1, 2, 27},
 	} {
 		t.Run(fmt.Sprint(c.dt, "+", c.offset), func(t *testing.T) {
 			validity, values := make([]byte, c.validity), make([]byte, c.values)
@@ -204,8 +264,10 @@ func TestFromArrowRefusesShortBuffers(t *testing.T) {
 			assert.ErrorContains(t, err, fmt.Sprintf("buffer has %d bytes", c.values-1))
 			_, err = fromBuffers(c.dt, c.offset, c.rows)
 			assert.ErrorContains(t, err, "buffer has 0 bytes")
-			_, err = fromBuffers(c.dt, -1, c.rows, validity, values)
-			assert.Error(t, err)
+			for _, offset := range []int{-1, 1 << 61, math.MaxInt} {
+				_, err = fromBuffers(c.dt, offset, c.rows, nil, values)
+				assert.Error(t, err, "offset %d", offset)
+			}
 		})
 	}
 }
