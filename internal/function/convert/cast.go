@@ -5,6 +5,7 @@ package convert
 import (
 	"fmt"
 
+	"github.com/quiver-frame/quiver/internal/function/calendar"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
@@ -44,6 +45,9 @@ func Cast(o scalar.Origin, e scalar.Expr, to scalar.Type, lenient bool) (scalar.
 		return e, nil
 	case from.Kind == scalar.Null && to.Kind.IsOrdered():
 		return scalar.NewNull(to), nil
+	}
+	if result, handled, err := calendar.Cast(o, e, to, lenient); handled {
+		return result, err
 	}
 	call := func(f *scalar.Func, tables ...*scalar.Table) (scalar.Expr, error) {
 		return scalar.Request{Origin: o, Func: f}.Call(to, []scalar.Expr{e}, tables...), nil
