@@ -188,7 +188,7 @@ func TestIsInLongLists(t *testing.T) {
 		At            time.Time
 	}
 	at := func(i int) row {
-		return row{int64(i), spread(i), strings.Repeat("x", i%20) + strconv.Itoa(i), time.Unix(int64(i), 1000).UTC()}
+		return row{int64(i), spread(i), strings.Repeat("x", i&15) + strconv.Itoa(i), time.Unix(int64(i), 1000).UTC()}
 	}
 	var input []row
 	for i := range rows {

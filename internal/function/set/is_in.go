@@ -5,7 +5,6 @@ package set
 import (
 	"fmt"
 	"reflect"
-	"slices"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -124,9 +123,11 @@ func (l *List) search(o scalar.Origin, x scalar.Expr) (scalar.Expr, error) {
 			return nil, err
 		}
 		if l.size <= Few {
-			if literals := m.literals(); len(literals) > 0 {
-				// Repeats stand in for values that nothing can equal, which keeps the kernel the same.
-				args := slices.Concat([]scalar.Expr{x}, literals, slices.Repeat(literals[:1], l.size-len(literals)))
+			if args := append([]scalar.Expr{x}, m.literals()...); len(args) > 1 {
+				// Copies stand in for values that nothing can equal, which keeps the kernel the same.
+				for len(args) <= l.size {
+					args = append(args, new(*args[1].(*scalar.Literal)))
+				}
 				return scalar.Request{Origin: o, Func: IsIn}.Call(truth, args), nil
 			}
 		}
