@@ -108,7 +108,7 @@ func structDecoder(m members, fields []field) (store, *Error) {
 	}
 	locate := func(err *Error, i int) *Error {
 		if m.areRecord {
-			err.inColumn(m.names[found[i]])
+			err = err.inColumn(m.names[found[i]])
 		}
 		return err.inField(fields[i].goName)
 	}
