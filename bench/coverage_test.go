@@ -72,7 +72,7 @@ func (g *loadedGroup) noteCalls(t *testing.T, called map[string]bool) {
 	for _, stage := range []frame.Stage{frame.StagePlan, frame.StageALIR} {
 		text, err := g.queries()[0].chain.Explain(stage)
 		require.NoError(t, err)
-		for _, match := range calledName.FindAllStringSubmatch(quotedText.ReplaceAllString(text, " "), -1) {
+		for _, match := range calledName.FindAllStringSubmatch(quotedText.ReplaceAllString(text+g.program, " "), -1) {
 			called[match[1]] = true
 		}
 	}

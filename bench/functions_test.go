@@ -137,7 +137,8 @@ type twinGroup struct {
 	sql     string
 	chain   func(table tables) *frame.Frame
 	ordered bool
-	fails   bool // sql and chain must both fail
+	fails   bool   // sql and chain must both fail
+	program string // ALIR that chain runs, for functions that have no method; its calls count as cases
 }
 
 var topics = map[string][]twinGroup{}
