@@ -78,7 +78,7 @@ func newColumn(name string, values arrow.Array, rows []int) column {
 		cells:      []string{display(name, maxNameWidth), "---", display(typeName(values.DataType()), maxNameWidth)},
 		alignRight: isNumber(values.DataType()),
 	}
-	format := formatter(values)
+	format := formatter(values, formatString)
 	for _, row := range rows {
 		if row == gap {
 			c.cells = append(c.cells, ellipsis)

@@ -1,7 +1,9 @@
 package render
 
 import (
+	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -37,6 +39,37 @@ func timestampFormatter(t *arrow.TimestampType) func(arrow.Timestamp) string {
 			return local.Format(layout + "Z07:00")
 		}
 	}
+}
+
+// formatClock shows a time that lies outside the day as a count of its unit.
+func formatClock(ticks int64, unit arrow.TimeUnit) string {
+	if ticks < 0 || ticks >= int64(24*time.Hour/unit.Multiplier()) {
+		return strconv.FormatInt(ticks, 10) + unit.String()
+	}
+	return time.Time{}.Add(time.Duration(ticks) * unit.Multiplier()).Format("15:04:05.999999999")
+}
+
+// formatDuration shows one past the 292 years of a time.Duration as a count of its unit.
+func formatDuration(ticks int64, unit arrow.TimeUnit) string {
+	d := time.Duration(ticks) * unit.Multiplier()
+	if int64(d/unit.Multiplier()) != ticks {
+		return strconv.FormatInt(ticks, 10) + unit.String()
+	}
+	return d.String()
+}
+
+func formatInterval(months, days int32, rest time.Duration) string {
+	var parts []string
+	if months != 0 {
+		parts = append(parts, fmt.Sprintf("%dmo", months))
+	}
+	if days != 0 {
+		parts = append(parts, fmt.Sprintf("%dd", days))
+	}
+	if rest != 0 || parts == nil {
+		parts = append(parts, rest.String())
+	}
+	return strings.Join(parts, " ")
 }
 
 func location(name string) *time.Location {

@@ -22,10 +22,12 @@ import (
 func TestStructsMirrorCxx(t *testing.T) {
 	capital := regexp.MustCompile(`[A-Z]`)
 	var b strings.Builder
-	b.WriteString("#include \"store.h\"\n#include \"table.h\"\n")
+	b.WriteString("#include \"array.h\"\n#include \"store.h\"\n#include \"table.h\"\n")
 	for name, mirror := range map[string]reflect.Type{
 		"qv::Column": reflect.TypeFor[nativeColumn](),
 		"qv::Table":  reflect.TypeFor[nativeTable](),
+		"qv::Array":  reflect.TypeFor[nativeArray](),
+		"qv::Ref":    reflect.TypeFor[nativeRef](),
 		"qv::Index":  reflect.TypeFor[matrixIndex](),
 	} {
 		fmt.Fprintf(&b, "static_assert(sizeof(%[1]s) == %d && alignof(%[1]s) == %[3]d, %[1]q);\n", name, mirror.Size(), mirror.Align())
