@@ -3,7 +3,6 @@ package nested
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
@@ -43,7 +42,7 @@ func reading(r scalar.Request, t scalar.Type, args []scalar.Expr) scalar.Expr {
 var Length = scalar.Define(scalar.Definition{
 	Name: "array_length", Header: Header,
 	Params: []scalar.Param{listParam},
-	Result: scalar.Of(scalar.Int64), Bounds: scalar.Within(0, math.MaxInt64),
+	Result: scalar.Of(scalar.Int64), Bounds: scalar.Within(0, 1<<48), // no array or arena has more
 })
 
 // Element (list, index) counts from 0, or back from -1, and is NULL out of range.
