@@ -20,7 +20,7 @@ var elementTypes = []arrow.DataType{
 	arrow.Null, tBool, arrow.PrimitiveTypes.Uint8, arrow.PrimitiveTypes.Int16, arrow.PrimitiveTypes.Uint32, tI64, arrow.PrimitiveTypes.Float32,
 	&arrow.Decimal128Type{Precision: 38, Scale: 2}, arrow.FixedWidthTypes.Time32ms,
 	tText, arrow.BinaryTypes.LargeBinary, arrow.BinaryTypes.StringView, &arrow.FixedSizeBinaryType{ByteWidth: 3},
-	codesOf(arrow.BinaryTypes.LargeString), codesOf(tBool), codesOf(tF64), codesOf(arrow.ListOf(tText)), arrow.RunEndEncodedOf(tI32, tText),
+	dictionaryOf(arrow.BinaryTypes.LargeString), dictionaryOf(tBool), dictionaryOf(tF64), dictionaryOf(arrow.ListOf(tText)), arrow.RunEndEncodedOf(tI32, tText),
 }
 
 func carriedTypes() []arrow.DataType {
@@ -29,11 +29,11 @@ func carriedTypes() []arrow.DataType {
 		arrow.FixedWidthTypes.Float16, &arrow.Decimal256Type{Precision: 70, Scale: 3}, &arrow.Decimal128Type{Precision: 9, Scale: -2},
 		arrow.FixedWidthTypes.MonthInterval, arrow.FixedWidthTypes.DayTimeInterval, arrow.FixedWidthTypes.MonthDayNanoInterval,
 		arrow.ListOf(tText), arrow.LargeListOf(arrow.FixedWidthTypes.Date64), arrow.FixedSizeListOf(3, tBool),
-		arrow.ListViewOf(tI32), arrow.LargeListViewOf(arrow.BinaryTypes.BinaryView), arrow.MapOf(tI64, codesOf(tText)),
+		arrow.ListViewOf(tI32), arrow.LargeListViewOf(arrow.BinaryTypes.BinaryView), arrow.MapOf(tI64, dictionaryOf(tText)),
 		arrow.StructOf(), arrow.StructOf(fieldsOf(elementTypes...)...),
 		arrow.SparseUnionOf(variants, []int8{7, 0, 3}), arrow.DenseUnionOf(variants, []int8{7, 0, 3}),
 		arrow.RunEndEncodedOf(arrow.PrimitiveTypes.Int16, tText), arrow.RunEndEncodedOf(tI64, arrow.ListOf(tF64)),
-		codesOf(arrow.FixedWidthTypes.Float16), codesOf(arrow.StructOf(variants...)),
+		dictionaryOf(arrow.FixedWidthTypes.Float16), dictionaryOf(arrow.StructOf(variants...)),
 		wrapperOf(tText), wrapperOf(arrow.Null), wrapperOf(arrow.LargeListOf(tI32)),
 	}
 	all := arrow.StructOf(fieldsOf(types...)...)
@@ -121,7 +121,7 @@ func TestLayoutsOfListsCombine(t *testing.T) {
 	entry := func(text arrow.DataType) arrow.DataType {
 		return arrow.StructOf(arrow.Field{Name: "s", Type: text}, dates)
 	}
-	a := arrayOfJSON(t, arrow.FixedSizeListOf(1, entry(codesOf(tText))), `[[{"s": "a", "on": -1}], null]`)
+	a := arrayOfJSON(t, arrow.FixedSizeListOf(1, entry(dictionaryOf(tText))), `[[{"s": "a", "on": -1}], null]`)
 	b := arrayOfJSON(t, arrow.LargeListOfField(arrow.Field{Name: "element", Type: entry(arrow.BinaryTypes.StringView)}),
 		`[[], [{"s": "longer than twelve", "on": 86400000}, {"s": null, "on": 0}]]`)
 	got := mustCollect(t, numbered(a).UnionAll(numbered(b)).Select("x", col("x").List().First().Struct().Field("on"))).Record()

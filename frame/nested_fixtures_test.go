@@ -45,7 +45,7 @@ func fieldsOf(types ...arrow.DataType) []arrow.Field {
 	return fields
 }
 
-func codesOf(values arrow.DataType) arrow.DataType {
+func dictionaryOf(values arrow.DataType) arrow.DataType {
 	return &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int16, ValueType: values}
 }
 
