@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/storage"
 )
 
 // nestedScript makes lists and structs of the edge values, with NULLs at every depth.
@@ -82,6 +83,12 @@ func init() {
 			{"coalesce(lists[1], lists[3], i32_list)", frame.Coalesce(lists.First(), lists.Get(2), col("i32_list"))},
 			{"CASE WHEN flag THEN str_list ELSE string_split(str, 'b') END", frame.When(col("flag")).Then(col("str_list")).Otherwise(col("str").Str().Split("b"))},
 		}},
+		twinGroup{name: "joined", script: nestedScript(),
+			sql: "SELECT a.records, b.lists FROM (FROM nested WHERE flag) a FULL JOIN nested b ON a.id + 100 = b.id",
+			chain: func(table tables) *frame.Frame {
+				indexed := table("nested").Select("id", "lists").Indexed(frame.By(storage.Hash(), "id"))
+				return table("nested").Filter(col("flag")).Select(col("id").Add(100), "records").FullJoin(indexed, frame.On("id")).Select("records", "lists")
+			}},
 		twinGroup{name: "split", script: splitScript, project: []twin{
 			{"string_split(s, sep)", pieces},
 			{"string_split(s, ',')", col("s").Str().Split(",")},
