@@ -34,6 +34,8 @@ type Relation struct {
 	Order []SortKey
 	// Limit, if not nil, keeps only so many rows from the start.
 	Limit *int64
+	// Windows compute the last attributes of each row, which Emit leaves out.
+	Windows []Window
 }
 
 // Attr is an attribute of a relation.
@@ -108,6 +110,7 @@ type Assignment struct {
 	Attr    string
 	Reducer *scalar.Reducer
 	Value   scalar.Expr
+	Rank    scalar.Expr // nil unless the reducer goes by one
 	Origin  scalar.Origin
 }
 

@@ -77,7 +77,7 @@ func checkRelation(r *Relation) error {
 	if r.Limit != nil && (*r.Limit < 0 || len(r.Levels) > 0) {
 		return errors.New("a limit cannot be negative, nor go with levels")
 	}
-	return nil
+	return r.checkWindows()
 }
 
 func checkLevel(r *Relation, i int, level Level) error {
@@ -113,6 +113,9 @@ func checkOutput(r *Relation) error {
 		if a.Info.Kind.IsTemporal() && a.Info.Rep() != a.Info.Type.Rep() {
 			return fmt.Errorf("%s does not fit %s", a.Name, a.Info.Type)
 		}
+		if a.Info.Kind > scalar.Opaque {
+			return fmt.Errorf("%s is the state of a reducer, which a function must finish", a.Name)
+		}
 	}
 	return errors.Join(checkRelation(r), checkBuildable(r))
 }
@@ -145,7 +148,7 @@ func (s *Scope) check(stmts []Stmt, target *Relation) error {
 			err = errors.Join(s.checkExprs(stmt.Value), s.checkVars(stmt.Var))
 			s = s.WithVar(stmt.Var, stmt.Value.Info())
 		case *Emit:
-			err = s.checkValues(stmt.Values, target.Attrs)
+			err = s.checkValues(stmt.Values, target.Emitted())
 		case *Update:
 			err = s.checkUpdate(stmt, target)
 		}
@@ -221,16 +224,19 @@ func (s *Scope) checkLet(l *Let, target *Relation) error {
 	switch {
 	case len(updates) == 0 && r.Unique && len(r.Levels) == 0:
 		return errors.New("only an aggregation is sure to have exactly one row")
-	case len(updates) > 0 && (len(updates) < len(Writes(l.Def)) || !r.Unique || r.Limit != nil):
-		return errors.New("a relation that is updated must be unique, and can have neither emitted rows nor a limit")
+	case len(updates) > 0 && (len(updates) < len(Writes(l.Def)) || !r.Unique || r.Limit != nil || r.Windows != nil):
+		return errors.New("a relation that is updated must be unique, and can have no emitted rows, limit or windows")
 	}
-	reducers := map[string]*scalar.Reducer{}
+	earlier := map[string]Assignment{}
 	for _, u := range updates {
 		for _, a := range u.Fields {
-			if other, ok := reducers[a.Attr]; ok && other != a.Reducer {
-				return fmt.Errorf("%s is updated both by %s and by %s", a.Attr, other.Symbol, a.Reducer.Symbol)
+			switch other, ok := earlier[a.Attr]; {
+			case ok && other.Reducer != a.Reducer:
+				return fmt.Errorf("%s is updated both by %s and by %s", a.Attr, other.Reducer.Symbol, a.Reducer.Symbol)
+			case ok && a.Rank != nil && other.Rank != nil && !scalar.SameUnit(a.Rank.Info().Type, other.Rank.Info().Type):
+				return fmt.Errorf("%s is ranked both by %s and by %s", a.Attr, other.Rank.Info().Type, a.Rank.Info().Type)
 			}
-			reducers[a.Attr] = a.Reducer
+			earlier[a.Attr] = a
 		}
 	}
 	if err := s.check(l.Def, r); err != nil {
@@ -250,15 +256,15 @@ func (s *Scope) checkUpdate(u *Update, target *Relation) error {
 		if target.Index(a.Attr) < 0 || target.LevelOf(a.Attr) >= 0 {
 			return fmt.Errorf("%s is not a related value of %s", a.Attr, target.Name)
 		}
-		state, err := a.Reducer.State(a.Value.Info(), nil)
+		state, err := a.Reducer.State(a.Value.Info(), a.Rank, nil)
 		if err == nil {
-			err = errors.Join(s.checkExprs(a.Value), fits(state, target.Attrs[target.Index(a.Attr)]))
+			err = fits(state, target.Attrs[target.Index(a.Attr)])
 		}
 		if err != nil {
 			return err
 		}
 	}
-	return nil
+	return s.checkExprs(Exprs(u)...)
 }
 
 func (s *Scope) checkValues(values []scalar.Expr, attrs []Attr) error {

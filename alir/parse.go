@@ -181,7 +181,7 @@ func (p *parser) program(known []*Relation) *Program {
 		p.failAt(token{}, errors.New("the program emits no rows"))
 	}
 	if p.err == nil {
-		if err := checkOutput(out.Relation); err != nil {
+		if err := cmp.Or(out.typeWindows(), checkOutput(out.Relation)); err != nil {
 			p.err = &Error{Line: cmp.Or(head.number, p.last.number), Column: 1, Err: err}
 		}
 	}
@@ -338,7 +338,9 @@ func (p *parser) update(s *Scope, target *draft, stmts []Stmt) []Stmt {
 		if target.Index(a.Attr) < 0 {
 			p.failAt(start, fmt.Errorf("%s has no attribute %s", target.Name, a.Attr))
 		}
-		a.Value = p.expr(s)
+		if a.Value = p.expr(s); p.accept("at") {
+			a.Rank = p.expr(s)
+		}
 		a.Origin = scalar.Origin{Expr: u.Relation + "." + a.Attr}
 		u.Fields = []Assignment{a}
 	}
@@ -368,6 +370,6 @@ func (p *parser) reducer() *scalar.Reducer {
 			return r
 		}
 	}
-	p.expected("=, +=, min= or max=")
+	p.expected("a reducer, such as =, +=, min= or max=")
 	return scalar.Sum
 }

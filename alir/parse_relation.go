@@ -1,6 +1,7 @@
 package alir
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -28,6 +29,9 @@ func (p *parser) input(known []*Relation) *Relation {
 	if p.peek(0).is("as") {
 		r.Levels, r.Unique = nil, false
 		p.storage(r)
+	}
+	if r.Windows != nil {
+		p.failAt(start, errors.New("an input has no windows; copy it to a let"))
 	}
 	if p.err == nil {
 		p.failAt(start, checkRelation(r))
@@ -114,8 +118,9 @@ func (p *parser) storage(r *Relation) bool {
 		case "limit":
 			r.Limit = new(p.count())
 		case "order":
-			p.expect("(")
-			r.Order = commaList(p, ")", func() SortKey { return SortKey{p.name(), p.accept("desc")} })
+			r.Order = p.order()
+		case "window":
+			r.Windows = append(r.Windows, p.window())
 		default:
 			i := slices.IndexFunc(p.layers, func(l storage.Layer) bool { return l.Name == name })
 			if i < 0 {
@@ -127,6 +132,11 @@ func (p *parser) storage(r *Relation) bool {
 		}
 	}
 	return true
+}
+
+func (p *parser) order() []SortKey {
+	p.expect("(")
+	return commaList(p, ")", func() SortKey { return SortKey{p.name(), p.accept("desc")} })
 }
 
 // draft is a let or the output, whose types follow from what is written to it.
@@ -157,7 +167,7 @@ func (d *draft) emitted(values []scalar.Expr) error {
 	}
 	d.written = true
 	var names []string
-	for _, a := range d.Attrs {
+	for _, a := range d.Emitted() {
 		names = append(names, a.Name)
 	}
 	return d.widenAll(names, values)
@@ -222,7 +232,7 @@ func (d *draft) finish(described bool) error {
 			return fmt.Errorf("the key of %s is %s, but %w", d.Name, tuple(keys), err)
 		}
 		for _, a := range u.Fields {
-			state, err := a.Reducer.State(a.Value.Info(), nil)
+			state, err := a.Reducer.State(a.Value.Info(), a.Rank, nil)
 			if err == nil {
 				err = d.widen(a.Attr, state.WithNullable(state.Nullable || keys == nil || assigned[a.Attr] < len(d.updates)))
 			}
@@ -230,6 +240,9 @@ func (d *draft) finish(described bool) error {
 				return err
 			}
 		}
+	}
+	if err := d.typeWindows(); err != nil {
+		return err
 	}
 	return checkRelation(d.Relation)
 }

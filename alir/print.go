@@ -65,7 +65,11 @@ func (p printer) head(s Stmt) []string {
 		}
 		var lines []string
 		for _, a := range s.Fields {
-			lines = append(lines, group+"."+a.Attr+" "+a.Reducer.Symbol+" "+p.expr(a.Value))
+			line := group + "." + a.Attr + " " + a.Reducer.Symbol + " " + p.expr(a.Value)
+			if a.Rank != nil {
+				line += " at " + p.expr(a.Rank)
+			}
+			lines = append(lines, line)
 		}
 		return lines
 	}
@@ -129,7 +133,7 @@ func (p printer) domain(d Domain, f *For) string {
 }
 
 func (p printer) relation(r *Relation, typed bool) string {
-	var attrs, storage, order []string
+	var attrs, storage []string
 	for _, a := range r.Attrs {
 		switch {
 		case !typed:
@@ -146,14 +150,11 @@ func (p printer) relation(r *Relation, typed bool) string {
 	if r.Unique {
 		storage = append(storage, "unique")
 	}
-	for _, k := range r.Order {
-		if k.Descending {
-			k.Attr += " desc"
-		}
-		order = append(order, k.Attr)
+	if r.Order != nil {
+		storage = append(storage, order(r.Order))
 	}
-	if order != nil {
-		storage = append(storage, "order("+list(order)+")")
+	for _, w := range r.Windows {
+		storage = append(storage, p.window(w))
 	}
 	if r.Limit != nil {
 		storage = append(storage, "limit "+p.expr(scalar.NewInt(*r.Limit)))
@@ -166,6 +167,16 @@ func (p printer) relation(r *Relation, typed bool) string {
 		s = strings.Join(slices.Insert(storage, 0, s, "as"), " ")
 	}
 	return s
+}
+
+func order(keys []SortKey) string {
+	names := make([]string, len(keys))
+	for i, k := range keys {
+		if names[i] = k.Attr; k.Descending {
+			names[i] += " desc"
+		}
+	}
+	return "order(" + list(names) + ")"
 }
 
 func (p printer) expr(e scalar.Expr) string {

@@ -119,7 +119,9 @@ func Exprs(s Stmt) []scalar.Expr {
 	case *Update:
 		exprs = append(exprs, s.Key...)
 		for _, a := range s.Fields {
-			exprs = append(exprs, a.Value)
+			if exprs = append(exprs, a.Value); a.Rank != nil {
+				exprs = append(exprs, a.Rank)
+			}
 		}
 	}
 	return exprs

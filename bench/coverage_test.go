@@ -15,6 +15,7 @@ import (
 
 	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 )
 
 // compilerFuncs are the functions that only the compiler calls, to carry out a plan.
@@ -90,7 +91,7 @@ func noteFuncs(v reflect.Value, called map[string]bool) {
 	case reflect.Struct:
 		if v.Type() == reflect.TypeFor[scalar.Func]() {
 			called[v.FieldByName("Name").String()] = true
-		} else if v.Type().PkgPath() == reflect.TypeFor[frame.Expr]().PkgPath() {
+		} else if pkg := v.Type().PkgPath(); pkg == reflect.TypeFor[frame.Expr]().PkgPath() || pkg == reflect.TypeFor[term.Expr]().PkgPath() {
 			for i := range v.NumField() {
 				noteFuncs(v.Field(i), called)
 			}

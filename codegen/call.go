@@ -18,6 +18,19 @@ func (s scope) arena() string {
 	return s.fn.locals.declare("scratch", "qv::Arena", "{run}")
 }
 
+// keptArena returns the thread's memory for bags, which is never given back.
+func (s scope) keptArena() string { return s.fn.locals.declare("kept", "qv::Arena", " = run") }
+
+func leavesText(e scalar.Expr) bool { return !e.Info().Rep().IsNumber() && scalar.Uses(e, allocates) }
+
+// ordinal returns the next number of the current morsel.
+func (s scope) ordinal() value {
+	if s.fn.ordinal == "" {
+		s.fn.ordinal = s.fn.locals.declare("ordinal", "i64", " = 0")
+	}
+	return value{code: s.constant("i64", "place", s.fn.ordinal+"++"), rep: scalar.RepI64}
+}
+
 // reclaiming is call. If the result is a number, no text that was computed on
 // the way to it can be needed again, so its memory goes back to the arena.
 func (s scope) reclaiming(c *scalar.Call) value {
@@ -34,6 +47,9 @@ func (s scope) reclaiming(c *scalar.Call) value {
 // strict writes a call that is NULL if one of its arguments is.
 func (s scope) strict(c *scalar.Call) value {
 	f := c.Func
+	if f == scalar.Ordinal {
+		return s.ordinal()
+	}
 	result := value{rep: c.Info().Rep()}
 	var first value
 	var args []string

@@ -82,8 +82,9 @@ func (l *locals) declare(hint, before, after string) string {
 
 // function is a C++ function that is being written.
 type function struct {
-	locals *locals // its first lines
-	names  *names
+	locals  *locals // its first lines
+	names   *names
+	ordinal string // the variable that counts rows, once it is needed
 }
 
 func newFunction() *function {

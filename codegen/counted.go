@@ -54,7 +54,7 @@ func (at *site) counted() {
 		copies = fmt.Sprintf("qv::copies_product(%s, %s)", s.weight, copies)
 	}
 	n := s.constant("i64", "copies", copies)
-	if onlyUpdates(body) {
+	if weighable(body) {
 		if s = s.when(n + " > 0"); sums {
 			s.weight = n
 		}

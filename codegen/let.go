@@ -49,6 +49,7 @@ func (s scope) result(p *alir.Program) {
 	s.sink = &sink{store: st}
 	s.block(p.Body)
 	s.out.line("")
+	s.windows(st)
 	if len(p.Output.Order) > 0 || len(p.Output.Levels) > 0 {
 		s.build(st, len(p.Output.Levels) > 0)
 	}
@@ -76,6 +77,7 @@ func (s scope) let(l *alir.Let) {
 		def.sink = def.openSink(st, "0")
 	}
 	def.block(l.Def)
+	s.windows(st)
 
 	s.build(st, alir.UsesLevels(l.Body, r.Name))
 	if !s.top {
@@ -90,7 +92,7 @@ func (s scope) orReturn(condition string) { s.out.line("if (!%s) return;", condi
 
 func (s scope) openStore(st *store, hint string) {
 	r := st.relation
-	if st.scratch = !s.top && !st.grouped() && len(r.Levels)+len(r.Order) == 0 && r.Limit == nil; st.scratch {
+	if st.scratch = !s.top && !st.grouped() && len(r.Levels)+len(r.Order)+len(r.Windows) == 0 && r.Limit == nil; st.scratch {
 		st.variable = s.fn.names.fresh(hint + "_scratch")
 		s.fn.locals.code.line("qv::Scratch<%s> %s(run);", st.rowType, st.variable)
 		s.out.line("%s.count = 0;", st.variable)

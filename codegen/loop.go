@@ -124,7 +124,7 @@ func (l *loop) repeats() bool {
 func (at *site) choose() string {
 	dups := at.For.OverDups()
 	countable := dups && at.countable()
-	if countable && onlyUpdates(at.For.Body) {
+	if countable && weighable(at.For.Body) {
 		return formCounted
 	}
 	fits := false
@@ -306,6 +306,11 @@ func (at *site) padding(s scope, copies int) {
 	at.body(s, copies, func(*alir.Input) bool { return false })
 }
 
-func onlyUpdates(body []alir.Stmt) bool {
-	return !slices.ContainsFunc(alir.Writes(body), func(s alir.Stmt) bool { _, emits := s.(*alir.Emit); return emits })
+// weighable reports whether running a body once, with a weight, can stand for
+// running it many times.
+func weighable(body []alir.Stmt) bool {
+	return !slices.ContainsFunc(alir.Writes(body), func(s alir.Stmt) bool {
+		u, updates := s.(*alir.Update)
+		return !updates || slices.ContainsFunc(u.Fields, func(a alir.Assignment) bool { return a.Reducer.OneByOne })
+	})
 }

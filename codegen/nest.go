@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
 // nest writes outermost statements as a function, and the call that runs it:
@@ -31,6 +32,7 @@ func (s scope) nest(stmts []alir.Stmt) {
 	if !st.grouped() {
 		each.out.line("%s.begin(%d, morsel.lo);", inner.sink.handle, st.nests)
 	}
+	start := each.out.add(&code{})
 	rows, finest := "1", "1"
 	if l := s.splittable(stmts); l != nil {
 		rows = s.nodes[l.Iterators()[0].Relation.Name].source.count()
@@ -40,6 +42,9 @@ func (s scope) nest(stmts []alir.Stmt) {
 		each.loop(l.For, each.shares(l))
 	} else {
 		each.block(stmts)
+	}
+	if counter := inner.fn.ordinal; counter != "" {
+		start.line("%s = morsels.first_ordinal(%d, morsel);", counter, st.nests)
 	}
 	inner.closeSink()
 
@@ -72,11 +77,16 @@ func (s scope) splittable(stmts []alir.Stmt) *loop {
 func multiplies(l *loop) bool {
 	found := false
 	alir.Walk(l.For.Body, func(stmt alir.Stmt) {
+		found = found || slices.ContainsFunc(alir.Exprs(stmt), readsBag)
 		if f, ok := stmt.(*alir.For); ok {
 			found = found || !slices.ContainsFunc(alir.Leaves(f.Domain), func(d alir.Domain) bool { _, ok := d.(*alir.Singleton); return ok })
 		}
 	})
 	return found
+}
+
+func readsBag(e scalar.Expr) bool {
+	return slices.ContainsFunc(scalar.Refs(e), func(r *scalar.Ref) bool { return r.Info().Kind == scalar.Bag })
 }
 
 // shares returns the rows of each iterator that belong to the current morsel,

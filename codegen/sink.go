@@ -48,7 +48,7 @@ func (s scope) openSink(st *store, thread string) *sink {
 func settledAtOnce(st *store) bool {
 	return len(st.updates) == 1 && !slices.ContainsFunc(st.updates[0].Fields, func(a alir.Assignment) bool {
 		_, constant := a.Value.(*scalar.Literal)
-		return a.Reducer.Additive || !constant
+		return a.Reducer.Additive || a.Reducer.OneByOne || a.Reducer.Ranked || !constant
 	})
 }
 
@@ -75,23 +75,14 @@ func (s scope) emit(e *alir.Emit) {
 	values := s.settled(e.Values, func(i int) string { return st.fields[i].name })
 	row := s.constant("auto", "row", s.sink.handle+".push()")
 	s.orReturn(row)
-	for i, f := range st.fields {
-		f.set(s.out, row+"->", values[i])
+	for i, v := range values {
+		st.fields[i].set(s.out, row+"->", v)
 	}
 }
 
 func (s scope) update(u *alir.Update) {
 	st := s.sink.store
-	type change struct {
-		field field
-		value value
-	}
-	var changes []change
-	for _, a := range u.Fields {
-		if f := st.fields[st.relation.Index(a.Attr)]; f.reducer != nil {
-			changes = append(changes, change{f, s.weighted(f, s.named(a.Attr, s.eval(a.Value)))})
-		}
-	}
+	changes := s.changes(st, u)
 	row := s.sink.handle + "."
 	switch {
 	case st.single():
@@ -106,9 +97,7 @@ func (s scope) update(u *alir.Update) {
 		s.orReturn(group)
 		row = group + "->"
 	}
-	for _, c := range changes {
-		c.field.fold(s, row, c.value, func(s scope, overflows string) { s.failIf(overflows, c.field.origin, scalar.Overflow) })
-	}
+	s.fold(row, changes, failOnOverflow)
 	if s.sink.final {
 		s.out.line("return;")
 	}
@@ -141,10 +130,16 @@ func (s scope) findGroup(u *alir.Update, target string) {
 		f := st.fields[st.relation.Index(a.Name)]
 		key, keyFields, stored = append(key, a.Info), append(keyFields, f), append(stored, f.get("at."))
 	}
+	fresh := s.in(&code{})
+	if slices.ContainsFunc(u.Key, leavesText) { // which only a new group keeps
+		mark := s.fn.names.fresh("mark")
+		s.out.line("auto %s = %s.mark();", mark, s.arena())
+		defer s.out.line("%s.rewind(%s);", s.arena(), mark)
+		defer fresh.out.line("%s = %s.mark();", mark, s.arena())
+	}
 	variable := s.constant(key.String(), "key", key.join(s.evalAll(u.Key)))
 
 	// A value that can fail cannot wait for the lambda, which may not return.
-	fresh := s.in(&code{})
 	for i, part := range key.split(variable) {
 		keyFields[i].set(fresh.out, "at.", part)
 	}

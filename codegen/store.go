@@ -16,6 +16,7 @@ type store struct {
 	variable string // a qv::Store or, for a single group, the row itself
 	rowType  string
 	fields   []field
+	ranks    []field // members that are no attributes
 	updates  []*alir.Update
 	nested   *locals // where a let within a nest is read from; nil for an outermost one
 	scratch  bool    // variable is a qv::Scratch
@@ -30,6 +31,7 @@ type field struct {
 
 	reducer *scalar.Reducer // nil for a key, and for a value that is set when its group is made
 	origin  scalar.Origin
+	rank    *field // where the reducer keeps the rank of the value
 }
 
 func (st *store) grouped() bool { return len(st.updates) > 0 }
@@ -45,25 +47,30 @@ func (u *unit) newStore(r *alir.Relation, hint string, def []alir.Stmt) *store {
 		f := field{name: members.fresh(a.Name), info: a.Info}
 		assigned := 0
 		for _, update := range st.updates {
-			if i := slices.IndexFunc(update.Fields, func(as alir.Assignment) bool { return as.Attr == a.Name }); i >= 0 {
-				f.reducer, f.origin = update.Fields[i].Reducer, update.Fields[i].Origin
+			if as, ok := assignmentTo(update, a.Name); ok {
+				f.reducer, f.origin = as.Reducer, as.Origin
 				assigned++
 			}
 		}
 		if f.reducer == scalar.Pick && assigned == len(st.updates) && !st.single() {
 			f.reducer = nil
 		}
-		if a.Info.Nullable || f.reducer != nil && !f.reducer.Additive {
+		if a.Info.Nullable || f.reducer != nil && !f.reducer.Additive && f.reducer.Chains() {
 			f.flag = members.fresh(a.Name + "_valid")
 		}
 		st.fields = append(st.fields, f)
 	}
+	st.rankFields(members)
 	u.declareRow(st)
 	return st
 }
 
+var stateHeaders = map[scalar.Rep]string{
+	scalar.RepMoments: `#include "fn_moments.h"`, scalar.RepCoMoments: `#include "fn_moments.h"`, scalar.RepBag: `#include "fn_bag.h"`,
+}
+
 func (u *unit) declareRow(st *store) {
-	bySize := slices.Clone(st.fields)
+	bySize := slices.Concat(st.fields, st.ranks)
 	slices.SortStableFunc(bySize, func(a, b field) int { return cmp.Compare(b.info.Rep().Size(), a.info.Rep().Size()) })
 	align := 8
 	if slices.ContainsFunc(bySize, func(f field) bool { return f.info.Rep() == scalar.RepI128 }) {
@@ -71,6 +78,7 @@ func (u *unit) declareRow(st *store) {
 	}
 	row := u.types.open("};\n", "struct alignas(%d) %s {", align, st.rowType)
 	for _, f := range bySize {
+		u.need(stateHeaders[f.info.Rep()])
 		row.line("%s %s;", f.info.Rep(), f.name)
 	}
 	for _, f := range bySize {
@@ -80,47 +88,6 @@ func (u *unit) declareRow(st *store) {
 	}
 	if st.grouped() {
 		u.declareCombine(st, row)
-	}
-}
-
-// declareCombine writes the function that merges the groups of two threads.
-func (u *unit) declareCombine(st *store, row *code) {
-	row.line("")
-	body := row.open("}", "static i64 Combine(void* group, const void* other) {")
-	body.line("auto& into = *static_cast<%s*>(group);", st.rowType)
-	body.line("auto& from = *static_cast<const %s*>(other);", st.rowType)
-	for _, f := range st.fields {
-		if f.reducer == nil {
-			continue
-		}
-		v := value{code: "from." + f.name, rep: f.info.Rep()}
-		if f.flag != "" {
-			v.valid = "from." + f.flag
-		}
-		f.fold(scope{out: body}, "into.", v, func(s scope, overflows string) {
-			s.out.line("if (%s) return qv::FirstSite + %d;", overflows, u.site(Site{Origin: f.origin, Fault: scalar.Overflow}))
-		})
-	}
-	body.line("return qv::Ok;")
-}
-
-// fold reduces v into the field of a row; check handles a sum that can overflow.
-func (f field) fold(s scope, row string, v value, check func(s scope, overflows string)) {
-	if v.valid == never {
-		return
-	}
-	s = s.when(v.valid)
-	code := scalar.Unwrap(v.as(f.info.Rep()).code)
-	switch {
-	case f.reducer.CanOverflow(f.info):
-		check(s, fmt.Sprintf("__builtin_add_overflow(%s%s, %s, &%s%s)", row, f.name, code, row, f.name))
-		if f.flag != "" {
-			s.out.line("%s%s = true;", row, f.flag)
-		}
-	case f.flag != "":
-		s.out.line("%s<%s>(%s%s, %s%s, %s);", f.reducer.Routine, f.info.Rep(), row, f.name, row, f.flag, code)
-	default:
-		s.out.line("%s<%s>(%s%s, %s);", f.reducer.Routine, f.info.Rep(), row, f.name, code)
 	}
 }
 
@@ -147,14 +114,17 @@ func (st *store) describe(s scope, hint string, keys []alir.SortKey) string {
 	name := s.fn.names.fresh(hint)
 	list := s.out.open("};", "static const qv::Field %s[] = {", name)
 	for _, k := range keys {
-		f := st.fields[st.relation.Index(k.Attr)]
-		valid := "-1"
-		if f.info.Nullable {
-			valid = fmt.Sprintf("QV_OFFSET(%s, %s)", st.rowType, f.flag)
-		}
-		list.line("{QV_OFFSET(%s, %s), %s, qv::rep_of<%s>, %t},", st.rowType, f.name, valid, f.info.Rep(), k.Descending)
+		list.line("%s,", st.describeField(k))
 	}
 	return name
+}
+
+func (st *store) describeField(k alir.SortKey) string {
+	f, valid := st.field(k.Attr), "-1"
+	if f.info.Nullable {
+		valid = fmt.Sprintf("QV_OFFSET(%s, %s)", st.rowType, f.flag)
+	}
+	return fmt.Sprintf("{QV_OFFSET(%s, %s), %s, qv::rep_of<%s>, %t}", st.rowType, f.name, valid, f.info.Rep(), k.Descending)
 }
 
 func (st *store) schema() *alir.Relation { return st.relation }

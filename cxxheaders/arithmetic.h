@@ -68,6 +68,9 @@ template <class T> QV_INLINE void keep_max(T& state, bool& has, T v) {
   has = true;
 }
 
+template <class T> QV_INLINE void keep_any(T& state, bool& has, T v) { state = v, has = true; }
+template <class T> QV_INLINE void multiply(T& state, bool& has, T v) { state = has ? state * v : v, has = true; }
+
 // Multiplicities of bags. They saturate, and a kernel reports a count of
 // too_many as an overflow.
 

@@ -19,7 +19,9 @@ var Files embed.FS
 const RuntimeSource = `#include "runtime_groups.h"
 #include "runtime_hash.h"
 #include "runtime_index.h"
+#include "runtime_nth.h"
 #include "runtime_result.h"
 #include "runtime_rows.h"
 #include "runtime_select.h"
+#include "runtime_window.h"
 `

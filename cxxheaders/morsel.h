@@ -22,6 +22,9 @@ class Morsels {
     return (lo < rows_ || lo == 0) && !run_.stopped();
   }
 
+  // Where the ordinals of a morsel start, in the nest-th loop nest of a let.
+  i64 first_ordinal(i64 nest, Span morsel) const { return nest << 50 | morsel.lo / grain_ << (__builtin_clzll(rows_ / grain_ | 1) - 14); }
+
  private:
   const Run& run_;
   const i64 rows_, grain_;

@@ -6,11 +6,6 @@
 
 namespace qv {
 
-struct Item {
-  u64 code;
-  const char* row;
-};
-
 struct CodeRange {
   u64 lo = ~u64(0), hi = 0;
   bool ascending = true;

@@ -125,19 +125,24 @@ inline bool replace_rows(Store& s, char* rows) {
   return true;
 }
 
+// Returns an item for each row, or null once the run has stopped.
+inline Item* list_rows(Store& s) {
+  Item* const items = allocate<Item>(s, s.count);
+  const bool listed = items && for_spans(*s.run, s.threads, s.count, [&](Span r) {
+    for_stretches(s, r, [&](const char* row, i64 at, i64 count) {
+      for (Item *i = items + at, *end = i + count; i < end; ++i, row += s.layout.size) i->row = row;
+    });
+  });
+  return listed ? items : nullptr;
+}
+
 // Puts the rows in one array, in the order of their keys.
 inline bool build_in_order(Store& s) {
   if (!order_pieces(s)) return false;
   const i64 n = s.count, size = s.layout.size;
-  Item* const items = allocate<Item>(s, n);
+  Item* const items = list_rows(s);
   Item* const spare = allocate<Item>(s, n);
-  if (!items || !spare) return false;
-  const bool listed = for_spans(*s.run, s.threads, n, [&](Span r) {
-    for_stretches(s, r, [&](const char* row, i64 at, i64 count) {
-      for (Item *i = items + at, *end = i + count; i < end; ++i, row += size) i->row = row;
-    });
-  });
-  if (!listed || !RowSort(s).sort(items, spare, n, true)) return false;
+  if (!items || !spare || !RowSort(s).sort(items, spare, n, true)) return false;
   release(s, spare);
   if (s.limit != no_limit) s.count = min(n, s.limit);
   char* const rows = allocate<char>(s, s.count * size);

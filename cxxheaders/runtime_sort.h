@@ -10,7 +10,8 @@ namespace qv {
 
 class RowSort {
  public:
-  explicit RowSort(Store& s) : s_(s), keys_(s.layout.keys), key_count_(s.layout.key_count) {}
+  RowSort(Store& s, const Field* keys, int key_count) : s_(s), keys_(keys), key_count_(key_count) {}
+  explicit RowSort(Store& s) : RowSort(s, s.layout.keys, s.layout.key_count) {}
 
   bool sort(Item* items, Item* spare, i64 n, bool parallel) const { return sort(items, spare, n, first_of(0), parallel, 0); }
 

@@ -52,6 +52,12 @@ struct Piece {
   i64 count, order;
 };
 
+// A row that is being sorted, by a number that stands for its key.
+struct Item {
+  u64 code;
+  const char* row;
+};
+
 struct Spill;
 
 // What one thread has collected.

@@ -13,6 +13,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -126,7 +127,7 @@ const batchRows = 1 << 16
 // it, and its buffers must not change. To return the input itself needs no Retain.
 func (f *Frame) MapBatches(schema *arrow.Schema, fn func(ctx context.Context, batch arrow.Record) (arrow.Record, error)) *Frame {
 	const op = "MapBatches"
-	return f.then(op, func(input plan.Node, _ resolver) (plan.Node, error) {
+	return f.then(op, func(input plan.Node, _ term.Resolver) (plan.Node, error) {
 		if fn == nil {
 			return nil, errors.New("the function is nil")
 		}

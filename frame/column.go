@@ -2,6 +2,7 @@ package frame
 
 import (
 	"github.com/quiver-frame/quiver/internal/govalue"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 )
 
@@ -35,5 +36,5 @@ func unknownName(name string, names []string) error {
 	for i := range names {
 		schema[i].Name = names[i]
 	}
-	return unknownColumn(name, schema)
+	return term.UnknownColumn(name, schema)
 }

@@ -5,18 +5,17 @@ import (
 	"fmt"
 
 	"github.com/quiver-frame/quiver/internal/engine"
-	"github.com/quiver-frame/quiver/internal/ident"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/jit"
-	"github.com/quiver-frame/quiver/plan"
 )
 
 // Causes to test for with [errors.Is]. A missing file matches [io/fs.ErrNotExist],
 // and a query that was stopped matches its context's error.
 var (
 	// ErrUnknownColumn is a name that no column has.
-	ErrUnknownColumn = errors.New("unknown column")
+	ErrUnknownColumn = term.ErrUnknownColumn
 	// ErrType is an operation on values of the wrong type.
-	ErrType = errors.New("type mismatch")
+	ErrType = term.ErrType
 	// ErrOverflow is an integer or decimal that does not fit its type.
 	ErrOverflow = engine.ErrOverflow
 	// ErrDivisionByZero is an integer or decimal remainder by zero.
@@ -59,20 +58,4 @@ func guard(op string, err *error) {
 	if p := recover(); p != nil {
 		*err = &Error{op, fmt.Errorf("internal error: %v", p)}
 	}
-}
-
-func mismatch(expr fmt.Stringer, cause error) error {
-	return fmt.Errorf("%w in %s: %w", ErrType, expr, cause)
-}
-
-// unknownColumn lists the names nearest to the one that was not found.
-func unknownColumn(name string, schema plan.Schema) error {
-	if len(schema) == 0 {
-		return fmt.Errorf("%w %q: there are no columns", ErrUnknownColumn, name)
-	}
-	names := make([]string, len(schema))
-	for i, f := range schema {
-		names[i] = f.Name
-	}
-	return fmt.Errorf("%w %q; nearest: %s", ErrUnknownColumn, name, ident.Nearest(name, names))
 }

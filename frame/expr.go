@@ -1,161 +1,103 @@
 package frame
 
 import (
-	"errors"
 	"fmt"
-	"strconv"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 )
 
 // Expr is an expression over the columns of a frame. It is immutable, and is
 // checked against a schema by the operation that takes it.
-type Expr struct {
-	term       term
-	alias      *string
-	descending *bool
-}
+type Expr struct{ x term.Expr }
 
 // Operand is an [Expr], or a Go value that stands for [Lit] of it. A string is
 // text, not a column.
 type Operand = any
 
-// Selector is a column's name or an [Expr]. Where several are taken, it can also
-// be a []string or an []Expr.
-type Selector = any
-
-// term is the body of an expression.
-type term interface{ String() string }
-
-type (
-	columnTerm struct {
-		name string
-		side side
+func terms(exprs []Expr) []term.Expr {
+	inner := make([]term.Expr, len(exprs))
+	for i, e := range exprs {
+		inner[i] = e.x
 	}
-	literalTerm struct{ value *scalar.Literal }
-	callTerm    struct {
-		fn   *scalar.Func
-		to   scalar.Type // of a function that is told its result
-		args []Expr
-		size int // in nodes, with a shared one counted for each use
-	}
-	aggregateTerm struct {
-		name string
-		arg  *Expr // nil for Count
-	}
-	invalidTerm struct{ err error }
-)
-
-// side says which input of a join a column is from.
-type side string
-
-const eitherSide, leftSide, rightSide side = "", "Left", "Right"
-
-func (t columnTerm) String() string {
-	if t.side != eitherSide {
-		return string(t.side) + "(" + strconv.Quote(t.name) + ")"
-	}
-	return scalar.QuoteName(t.name)
+	return inner
 }
 
-func (t literalTerm) String() string { return t.value.String() }
-
-func (t callTerm) String() string { return t.spell(deepestShown) }
-
-// deepestShown is how far down an expression is spelt out in a message.
-const deepestShown = 6
-
-func (t callTerm) spell(depth int) string {
-	if depth == 0 {
-		return "…"
+func wrapped(inner []term.Expr) []Expr {
+	exprs := make([]Expr, len(inner))
+	for i, x := range inner {
+		exprs[i] = Expr{x}
 	}
-	args := make([]string, len(t.args))
-	for i, a := range t.args {
-		if inner, ok := a.term.(callTerm); ok {
-			args[i] = inner.spell(depth - 1)
-		} else {
-			args[i] = a.body().String()
-		}
-	}
-	if t.to.Kind != scalar.Invalid {
-		args[len(args)-1] += " as " + t.to.String()
-	}
-	return scalar.Spell(t.fn, args)
+	return exprs
 }
 
-func (t aggregateTerm) String() string {
-	if t.arg == nil {
-		return t.name + "()"
+func apply(t term.Term, operands ...Operand) Expr {
+	args := make([]term.Expr, len(operands))
+	for i, o := range operands {
+		args[i] = Lit(o).x
 	}
-	return t.name + "(" + t.arg.String() + ")"
+	return Expr{term.New(t, args...)}
 }
 
-func (invalidTerm) String() string { return "<invalid>" }
+func invalid(err error) Expr { return apply(term.Invalid{Err: err}) }
 
-func invalid(err error) Expr { return Expr{term: invalidTerm{err}} }
+func call(fn *scalar.Func, operands ...Operand) Expr { return apply(term.Call{Func: fn}, operands...) }
 
-func (e Expr) body() term {
-	if e.term == nil {
-		return invalidTerm{errors.New("the zero Expr is no expression; start one with Col or Lit")}
+func callAs(fn *scalar.Func, to scalar.Type, operands ...Operand) Expr {
+	return apply(term.Call{Func: fn, To: to}, operands...)
+}
+
+// shorthand is meaning, shown and named as a call on the operands.
+func shorthand(name string, meaning Expr, operands ...Operand) Expr {
+	return apply(term.Shorthand(name), append([]Operand{meaning}, operands...)...)
+}
+
+// constant returns an operand that must be a literal. role names it in an error.
+func constant(o Operand, role string) (*scalar.Literal, error) {
+	switch t := Lit(o).x.Term().(type) {
+	case term.Literal:
+		return t.Value, nil
+	case term.Invalid:
+		return nil, t.Err
 	}
-	return e.term
+	return nil, fmt.Errorf("%s must be a constant, but is %s", role, Lit(o))
 }
 
 // String returns the expression as error messages show it.
-func (e Expr) String() string { return scalar.Unwrap(e.body().String()) }
+func (e Expr) String() string { return e.x.String() }
 
 // Col reads a column.
-func Col(name string) Expr { return Expr{term: columnTerm{name: name}} }
+func Col(name string) Expr { return apply(term.Column{Name: name}) }
 
 // As names the column that e becomes. Without it, a column is named after the
 // first one that e reads.
 func (e Expr) As(name string) Expr {
-	e.alias = &name
+	e.x.Alias, e.x.Prefix, e.x.Suffix = &name, "", ""
 	return e
 }
 
 // Desc makes [Frame.Sort] put the greatest values first. NULLs stay last.
 func (e Expr) Desc() Expr {
-	e.descending = new(true)
+	e.x.Descending = new(true)
 	return e
 }
 
 // Asc makes [Frame.Sort] put the least values first, as it does by default.
 func (e Expr) Asc() Expr {
-	e.descending = new(false)
+	e.x.Descending = new(false)
 	return e
 }
 
-// maxExprSize stops an expression that doubles at each step.
-const maxExprSize = 20_000
-
-func call(fn *scalar.Func, operands ...Operand) Expr { return callAs(fn, scalar.Type{}, operands...) }
-
-func callAs(fn *scalar.Func, to scalar.Type, operands ...Operand) Expr {
-	t := callTerm{fn: fn, to: to, args: make([]Expr, len(operands)), size: 1}
-	for i, o := range operands {
-		t.args[i] = Lit(o)
-		if bad, ok := t.args[i].term.(invalidTerm); ok {
-			return Expr{term: bad}
-		}
-		t.size += t.args[i].size()
-	}
-	if t.size > maxExprSize {
-		return invalid(fmt.Errorf("an expression has more than %d parts; name some of them with WithColumns", maxExprSize))
-	}
-	return Expr{term: t}
+// NullsFirst makes [Frame.Sort] put NULLs before all values, in either direction.
+func (e Expr) NullsFirst() Expr {
+	e.x.NullsFirst = new(true)
+	return e
 }
 
-func (e Expr) size() int {
-	switch t := e.term.(type) {
-	case callTerm:
-		return t.size
-	case aggregateTerm:
-		if t.arg != nil {
-			return 1 + t.arg.size()
-		}
-	}
-	return 1
+// NullsLast makes [Frame.Sort] put NULLs after all values, as it does by default.
+func (e Expr) NullsLast() Expr {
+	e.x.NullsFirst = new(false)
+	return e
 }
 
 // Add is e + x.
@@ -222,25 +164,3 @@ func (e Expr) FillNull(x Operand) Expr { return Coalesce(e, x) }
 func Coalesce(first Operand, rest ...Operand) Expr {
 	return call(scalar.Coalesce, append([]Operand{first}, rest...)...)
 }
-
-// Count counts the rows of a group.
-func Count() Expr { return Expr{term: aggregateTerm{name: "count"}} }
-
-func (e Expr) aggregate(name string) Expr { return Expr{term: aggregateTerm{name, &e}} }
-
-// Count counts the rows of a group in which e is not NULL.
-func (e Expr) Count() Expr { return e.aggregate("count") }
-
-// Sum adds up e. Integers and bools give an int64 (a uint64 stays one), floats a
-// float64, and decimals a decimal of 38 digits. Like Mean, Min and Max, it skips
-// NULLs, and is NULL if nothing is left.
-func (e Expr) Sum() Expr { return e.aggregate("sum") }
-
-// Mean is the average of e, as a float64.
-func (e Expr) Mean() Expr { return e.aggregate("mean") }
-
-// Min is the least value of e.
-func (e Expr) Min() Expr { return e.aggregate("min") }
-
-// Max is the greatest value of e.
-func (e Expr) Max() Expr { return e.aggregate("max") }

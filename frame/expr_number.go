@@ -11,6 +11,7 @@ import (
 	"github.com/quiver-frame/quiver/internal/function/numeric"
 	"github.com/quiver-frame/quiver/internal/function/set"
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
@@ -77,11 +78,7 @@ func (e Expr) Log() Expr { return call(numeric.Ln, e) }
 
 // LogBase is the logarithm of e to a base.
 func (e Expr) LogBase(base Operand) Expr {
-	result := call(numeric.Log, base, e)
-	if name, ok := e.name(); ok {
-		return result.As(name) // and not after the base, which comes first
-	}
-	return result
+	return shorthand("log", call(numeric.Log, base, e), e, base)
 }
 
 // Atan2 is the angle of the point (x, y), in radians from -π to π.
@@ -173,7 +170,7 @@ func (e Expr) EqMissing(x Operand) Expr { return call(numeric.NotDistinct, e, x)
 func (e Expr) NeMissing(x Operand) Expr { return call(numeric.Distinct, e, x) }
 
 // MinHorizontal is the least of its operands in each row. It skips NULLs, and is
-// NULL if nothing is left.
+// NULL if nothing is left. [All] and its kin stand for several operands here.
 func MinHorizontal(first Operand, rest ...Operand) Expr {
 	return horizontal(numeric.Least, first, rest)
 }
@@ -186,18 +183,17 @@ func MaxHorizontal(first Operand, rest ...Operand) Expr {
 
 // horizontal merges nested calls, such as a loop builds, since each level would double the work.
 func horizontal(fn *scalar.Func, first Operand, rest []Operand) Expr {
-	var operands []Operand
+	across := term.Call{Func: fn, Spreads: true}
+	var args []term.Expr
 	for _, o := range append([]Operand{first}, rest...) {
-		e := Lit(o)
-		inner, ok := e.term.(callTerm)
-		if !ok || inner.fn != fn || e.alias != nil || e.descending != nil {
-			inner.args = []Expr{e}
-		}
-		for _, a := range inner.args {
-			operands = append(operands, a)
+		x := Lit(o).x
+		if inner, ok := x.Term().(term.Call); ok && inner == across && x.Alias == nil && x.Descending == nil {
+			args = append(args, x.Args()...)
+		} else {
+			args = append(args, x)
 		}
 	}
-	return call(fn, operands...)
+	return Expr{term.New(across, args...)}
 }
 
 // Xor is the exclusive or of two bools, or of the bits of two integers.
@@ -248,12 +244,12 @@ func (e Expr) IsIn(values ...Operand) Expr {
 			continue
 		}
 		x := Lit(items.Index(i).Interface())
-		switch t := x.term.(type) {
-		case invalidTerm:
+		switch t := x.x.Term().(type) {
+		case term.Invalid:
 			return x
-		case literalTerm:
+		case term.Literal:
 			if many {
-				list.AddLiteral(t.value)
+				list.AddLiteral(t.Value)
 				continue
 			}
 		}

@@ -1,14 +1,15 @@
 package frame
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
+	"maps"
 	"slices"
 	"sync"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
-	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -16,11 +17,12 @@ import (
 // Frame is a lazy chain of operations. Making one reads no file and no row.
 type Frame struct {
 	build func() (plan.Node, error)
+	verb  string // that the frame is a step of, and that its errors name
 }
 
 // newFrame defers build to first use, and attributes its error to op.
 func newFrame(op string, build func() (plan.Node, error)) *Frame {
-	return &Frame{sync.OnceValues(func() (n plan.Node, err error) {
+	return &Frame{build: sync.OnceValues(func() (n plan.Node, err error) {
 		defer guard(op, &err)
 		n, err = build()
 		return n, failure(op, err)
@@ -34,14 +36,36 @@ func (f *Frame) node() (plan.Node, error) {
 	return f.build()
 }
 
+// blame returns the operation to name in the errors of a step after f.
+func (f *Frame) blame(op string) string {
+	if f == nil {
+		return op
+	}
+	return cmp.Or(f.verb, op)
+}
+
 // then adds an operation to the chain.
-func (f *Frame) then(op string, step func(input plan.Node, r resolver) (plan.Node, error)) *Frame {
-	return newFrame(op, func() (plan.Node, error) {
+func (f *Frame) then(op string, step func(input plan.Node, r term.Resolver) (plan.Node, error)) *Frame {
+	op = f.blame(op)
+	next := newFrame(op, func() (plan.Node, error) {
 		input, err := f.node()
 		if err != nil {
 			return nil, err
 		}
-		return step(input, over(op, input.Schema()))
+		return step(input, term.Over(op, input))
+	})
+	next.verb = f.blame("")
+	return next
+}
+
+// via adds a verb that stands for a chain of others.
+func (f *Frame) via(op string, steps func(*Frame, plan.Schema) (*Frame, error)) *Frame {
+	return f.then(op, func(input plan.Node, _ term.Resolver) (plan.Node, error) {
+		last, err := steps(&Frame{f.build, f.blame(op)}, input.Schema())
+		if err != nil {
+			return nil, err
+		}
+		return last.node()
 	})
 }
 
@@ -59,35 +83,32 @@ func (f *Frame) Schema() (*arrow.Schema, error) {
 	return arrow.NewSchema(fields, nil), nil
 }
 
-// Select keeps only the given columns, which may be computed. If they are
-// aggregates, it is [Frame.Agg].
+// Select keeps only the given columns, which may be computed. If they have
+// aggregates and nothing that differs from row to row, it is [Frame.Agg].
 func (f *Frame) Select(columns ...Selector) *Frame {
 	exprs := selected(columns...)
-	if slices.ContainsFunc(exprs, Expr.aggregates) {
-		return f.aggregate("Select", nil, exprs)
+	if slices.ContainsFunc(exprs, term.Expr.Aggregates) && !slices.ContainsFunc(exprs, term.Expr.PerRow) {
+		return f.GroupBy().aggregate("Select", exprs)
 	}
-	return f.then("Select", func(input plan.Node, r resolver) (plan.Node, error) {
-		if len(exprs) == 0 {
-			return nil, errNoColumns
+	return f.then("Select", func(_ plan.Node, r term.Resolver) (plan.Node, error) {
+		named, err := r.Columns(exprs)
+		if err != nil || len(named) == 0 {
+			return nil, cmp.Or(err, term.ErrNoColumns)
 		}
-		named, err := r.columns(exprs)
-		if err != nil {
-			return nil, err
-		}
-		return plan.NewProject(input, named), nil
+		return plan.NewProject(r.Input(), named), nil
 	})
 }
 
 // WithColumns adds columns, or replaces those of the same name. All expressions
 // see the frame as it was.
 func (f *Frame) WithColumns(columns ...Expr) *Frame {
-	columns = slices.Clone(columns)
-	return f.then("WithColumns", func(input plan.Node, r resolver) (plan.Node, error) {
-		added, err := r.columns(columns)
+	exprs := terms(columns)
+	return f.then("WithColumns", func(input plan.Node, r term.Resolver) (plan.Node, error) {
+		added, err := r.Columns(exprs)
 		if err != nil {
 			return nil, err
 		}
-		all := unchanged(input.Schema())
+		all := input.Schema().Columns()
 		for _, c := range added {
 			if i := input.Schema().Index(c.Name); i >= 0 {
 				all[i] = c
@@ -95,60 +116,78 @@ func (f *Frame) WithColumns(columns ...Expr) *Frame {
 				all = append(all, c)
 			}
 		}
-		return plan.NewProject(input, all), nil
+		return plan.NewProject(r.Input(), all), nil
 	})
 }
 
-func unchanged(schema plan.Schema) []plan.Named {
-	columns := make([]plan.Named, len(schema))
-	for i, f := range schema {
-		columns[i] = plan.Named{Name: f.Name, Expr: f.Ref()}
-	}
-	return columns
+// Drop leaves out the given columns.
+func (f *Frame) Drop(columns ...Selector) *Frame {
+	exprs := selected(columns...)
+	return f.then("Drop", func(input plan.Node, _ term.Resolver) (plan.Node, error) {
+		names, err := columnNames(exprs, input.Schema())
+		kept := without(input.Schema(), names)
+		if err != nil || len(kept) == 0 {
+			return nil, cmp.Or(err, errors.New("no column would be left"))
+		}
+		return plan.NewProject(input, kept.Columns()), nil
+	})
+}
+
+// Rename gives columns new names, all at once, so that two can swap theirs. The
+// map leads from old names to new ones.
+func (f *Frame) Rename(names map[string]string) *Frame {
+	names = maps.Clone(names)
+	return f.then("Rename", func(input plan.Node, _ term.Resolver) (plan.Node, error) {
+		columns := input.Schema().Columns()
+		for _, old := range slices.Sorted(maps.Keys(names)) {
+			i := input.Schema().Index(old)
+			if i < 0 {
+				return nil, term.UnknownColumn(old, input.Schema())
+			}
+			columns[i].Name = names[old]
+		}
+		return plan.NewProject(input, columns), term.DistinctNames(columns)
+	})
 }
 
 // Filter keeps the rows for which every condition is true, in their order. A
-// row that one condition drops raises no error in a later one.
+// row that one condition drops raises no error in a later one. Aggregates and
+// windows in the conditions see all rows.
 func (f *Frame) Filter(conds ...Expr) *Frame {
-	conds = slices.Clone(conds)
-	return f.then("Filter", func(input plan.Node, r resolver) (plan.Node, error) {
-		resolved := make([]scalar.Expr, len(conds))
-		for i, c := range conds {
-			var err error
-			if resolved[i], err = r.condition(c); err != nil {
-				return nil, err
-			}
+	exprs := terms(conds)
+	return f.then("Filter", func(input plan.Node, r term.Resolver) (plan.Node, error) {
+		resolved, err := r.Conditions(exprs)
+		if err != nil {
+			return nil, err
 		}
-		return plan.NewFilter(input, resolved...), nil
+		return columnsOf(input, plan.NewFilter(r.Input(), resolved...)), nil
 	})
 }
 
+// columnsOf drops the columns that windows have added to input on the way to n.
+func columnsOf(input, n plan.Node) plan.Node {
+	if len(n.Schema()) == len(input.Schema()) {
+		return n
+	}
+	return plan.NewProject(n, input.Schema().Columns())
+}
+
 // Sort orders rows by keys, each ascending unless marked with [Expr.Desc]. It is
-// stable, and puts NULLs last.
+// stable, and puts NULLs last unless a key is marked with [Expr.NullsFirst].
 func (f *Frame) Sort(keys ...Selector) *Frame {
 	exprs := selected(keys...)
-	return f.then("Sort", func(input plan.Node, r resolver) (plan.Node, error) {
-		if len(exprs) == 0 {
-			return nil, errNoColumns
+	return f.then("Sort", func(input plan.Node, r term.Resolver) (plan.Node, error) {
+		resolved, err := r.SortKeys(exprs)
+		if err != nil || len(resolved) == 0 {
+			return nil, cmp.Or(err, term.ErrNoColumns)
 		}
-		resolved := make([]plan.SortKey, len(exprs))
-		for i, e := range exprs {
-			resolved[i].Descending, e.descending = e.descending != nil && *e.descending, nil
-			var err error
-			if resolved[i].Expr, err = r.resolve(e); err != nil {
-				return nil, err
-			}
-		}
-		return plan.NewSort(input, resolved), nil
+		return columnsOf(input, plan.NewSort(r.Input(), resolved)), nil
 	})
 }
 
 // Limit keeps the first n rows. After [Frame.Sort] it sorts no more than it must.
 func (f *Frame) Limit(n int) *Frame {
-	return f.then("Limit", func(input plan.Node, _ resolver) (plan.Node, error) {
-		if n < 0 {
-			return nil, fmt.Errorf("the limit %d is negative", n)
-		}
-		return plan.NewLimit(input, int64(n)), nil
+	return f.then("Limit", func(input plan.Node, _ term.Resolver) (plan.Node, error) {
+		return plan.NewLimit(input, int64(n)), notNegative("limit", n)
 	})
 }

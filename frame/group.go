@@ -4,70 +4,121 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // Groups is a frame split by keys, waiting for [Groups.Agg].
 type Groups struct {
 	frame *Frame
-	keys  []Expr
+	op    string
+	// keys returns the keys for a schema and, for grouping sets, the positions of each set's.
+	keys func(plan.Schema) (keys []term.Expr, sets [][]int, err error)
 }
 
-// GroupBy splits the rows by equal keys. NULL keys form a group too.
-func (f *Frame) GroupBy(keys ...Selector) Groups { return Groups{f, selected(keys...)} }
+// GroupBy splits the rows by equal keys, which may be computed. NULL keys form a group too.
+func (f *Frame) GroupBy(keys ...Selector) Groups { return f.groupBy("GroupBy", keys, nil) }
+
+func (f *Frame) groupBy(op string, selectors []Selector, setsOf func(keys int) [][]int) Groups {
+	exprs := selected(selectors...)
+	return Groups{f, op, func(schema plan.Schema) ([]term.Expr, [][]int, error) {
+		keys, err := term.Expand(exprs, schema)
+		if setsOf == nil {
+			return keys, nil, err
+		}
+		return keys, setsOf(len(keys)), err
+	}}
+}
+
+// Rollup is [Frame.GroupingSets] of all the keys, then all but the last, and so
+// on down to none: groups with their subtotals and a grand total.
+func (f *Frame) Rollup(keys ...Selector) Groups {
+	return f.groupBy("Rollup", keys, func(n int) (sets [][]int) {
+		for ; n >= 0; n-- {
+			sets = append(sets, positions(n, func(int) bool { return true }))
+		}
+		return sets
+	})
+}
+
+// mostCubed is the most keys of a cube.
+const mostCubed = 12
+
+// Cube is [Frame.GroupingSets] of every subset of the keys, of which it takes up to 12.
+func (f *Frame) Cube(keys ...Selector) Groups {
+	return f.groupBy("Cube", keys, func(n int) (sets [][]int) {
+		for bits := 0; bits < 1<<min(n, mostCubed+1); bits++ {
+			sets = append(sets, positions(n, func(key int) bool { return bits>>key&1 == 0 }))
+		}
+		return sets
+	})
+}
+
+func positions(n int, keep func(int) bool) (kept []int) {
+	for i := range n {
+		if keep(i) {
+			kept = append(kept, i)
+		}
+	}
+	return kept
+}
+
+// GroupingSets groups the rows once by each set of keys, in one pass. A set is a
+// [Selector] of any number of keys, and nil has none. The result has a column for
+// each key, which is NULL in the groups of a set without it; see [Grouping].
+//
+//	GroupingSets([]string{"origin", "destination"}, "origin", nil)
+func (f *Frame) GroupingSets(sets ...Selector) Groups {
+	exprs := make([][]term.Expr, len(sets))
+	for i, set := range sets {
+		if set != nil {
+			exprs[i] = selected(set)
+		}
+	}
+	return Groups{f, "GroupingSets", func(schema plan.Schema) (keys []term.Expr, sets [][]int, err error) {
+		if len(exprs) == 0 {
+			return nil, nil, term.ErrNoColumns
+		}
+		sets = make([][]int, len(exprs))
+		for i, set := range exprs {
+			if set, err = term.Expand(set, schema); err != nil {
+				return nil, nil, err
+			}
+			for _, e := range set {
+				at := slices.IndexFunc(keys, func(k term.Expr) bool { return k.Name() == e.Name() && k.String() == e.String() })
+				if at < 0 {
+					at, keys = len(keys), append(keys, e)
+				}
+				sets[i] = append(sets[i], at)
+			}
+		}
+		return keys, sets, nil
+	}}
+}
 
 // Agg gives a row for each group, in no particular order: its keys, and then the
 // given expressions over aggregates and keys.
-func (g Groups) Agg(columns ...Expr) *Frame {
-	return g.frame.aggregate("Agg", g.keys, slices.Clone(columns))
-}
+func (g Groups) Agg(columns ...Expr) *Frame { return g.aggregate("Agg", terms(columns)) }
 
 // Agg aggregates all rows into one, even if there are none.
 func (f *Frame) Agg(columns ...Expr) *Frame { return f.GroupBy().Agg(columns...) }
 
-func (f *Frame) aggregate(op string, keys, columns []Expr) *Frame {
-	return f.then(op, func(input plan.Node, rows resolver) (plan.Node, error) {
-		if len(keys)+len(columns) == 0 {
-			return nil, errNoColumns
+func (g Groups) aggregate(op string, columns []term.Expr) *Frame {
+	op, byOp := g.frame.blame(op), g.frame.blame(g.op)
+	return g.frame.then(op, func(input plan.Node, _ term.Resolver) (plan.Node, error) {
+		exprs, sets, err := g.keys(input.Schema())
+		if len(sets) > 1<<mostCubed {
+			err = fmt.Errorf("there are more than %d grouping sets", 1<<mostCubed)
 		}
-		var a plan.Aggregation
-		var err error
-		if a.Keys, err = over("GroupBy", input.Schema()).columns(keys); err != nil {
-			return nil, failure("GroupBy", err)
-		}
-		keySchema := plan.NewProject(input, a.Keys).Schema()
-
-		groups := resolver{op: op}
-		groups.column = func(c columnTerm) (scalar.Expr, error) {
-			if keySchema.Index(c.name) >= 0 {
-				return lookUp(keySchema, c.name)
-			}
-			if _, err := rows.column(c); err != nil {
-				return nil, err
-			}
-			return nil, fmt.Errorf("%s is not a key, so it needs an aggregate such as Sum or Max", c)
-		}
-		groups.aggregate = func(t aggregateTerm, origin scalar.Origin) (result scalar.Expr, err error) {
-			var arg scalar.Expr
-			if t.arg != nil && t.arg.aggregates() {
-				return nil, fmt.Errorf("%s: aggregates cannot nest; use a second Agg", t)
-			}
-			if t.arg != nil {
-				if arg, err = rows.resolve(*t.arg); err != nil {
-					return nil, err
-				}
-			}
-			if result, err = a.Call(origin, t.name, arg); err != nil {
-				return nil, mismatch(t, err)
-			}
-			return result, nil
-		}
-		results, err := groups.columns(columns)
 		if err != nil {
-			return nil, err
+			return nil, failure(byOp, err)
 		}
-		results = append(unchanged(keySchema), results...)
-		return plan.NewProject(a.Node(input), results), distinctNames(results)
+		rows := term.Over(byOp, input)
+		keys, err := rows.Keys(exprs)
+		if err != nil {
+			return nil, failure(byOp, err)
+		}
+		return rows.Aggregate(op, keys, sets, memorySource(op, "unit", &column.Table{Rows: 1}).scanOf(nil), columns)
 	})
 }

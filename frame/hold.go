@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -61,17 +62,17 @@ func sourceName(n plan.Node) string {
 // change, from its first query on. A failure is not kept, since it may be a
 // cancellation.
 func (f *Frame) held(op string, columns []string, prepare func(ctx context.Context, h *heldRows, threads int) error) *Frame {
-	return f.then(op, func(input plan.Node, r resolver) (plan.Node, error) {
+	return f.then(op, func(input plan.Node, r term.Resolver) (plan.Node, error) {
 		if len(columns) == 0 {
-			return nil, errNoColumns
+			return nil, term.ErrNoColumns
 		}
 		for i, name := range columns {
-			key, err := r.resolve(Col(name))
+			key, err := r.Resolve(Col(name).x)
 			if err != nil {
 				return nil, err
 			}
 			if err := key.Info().CheckOrdered(); err != nil {
-				return nil, mismatch(Col(name), err)
+				return nil, term.Mismatch(Col(name), err)
 			}
 			if slices.Index(columns, name) != i {
 				return nil, fmt.Errorf("column %q is given twice", name)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 )
 
@@ -14,9 +15,11 @@ import (
 // pair of rows matches if it meets all the conditions.
 type JoinOption struct {
 	shared      []string
-	left, right []Expr
+	left, right []term.Expr
 	where       []Expr
 	nullsMatch  bool
+	direction   *direction
+	tolerance   *Expr
 }
 
 // On matches columns that have the same name on both sides. The result has each
@@ -37,10 +40,10 @@ func Where(cond Expr) JoinOption { return JoinOption{where: []Expr{cond}} }
 func NullsMatch() JoinOption { return JoinOption{nullsMatch: true} }
 
 // Left reads a column of a join's left side, within [Where].
-func Left(name string) Expr { return Expr{term: columnTerm{name, leftSide}} }
+func Left(name string) Expr { return apply(term.Column{Name: name, Side: term.Left}) }
 
 // Right reads a column of a join's right side, within [Where].
-func Right(name string) Expr { return Expr{term: columnTerm{name, rightSide}} }
+func Right(name string) Expr { return apply(term.Column{Name: name, Side: term.Right}) }
 
 // Join gives a row for each matching pair, in no particular order: the columns
 // of f, and then those of other. One whose name is taken gets the suffix "_right".
@@ -82,7 +85,7 @@ const rightJoin, crossJoin = "RightJoin", "CrossJoin"
 
 func (f *Frame) join(op string, kind plan.JoinKind, other *Frame, options []JoinOption) *Frame {
 	options = slices.Clone(options)
-	return f.then(op, func(left plan.Node, _ resolver) (plan.Node, error) {
+	return f.then(op, func(left plan.Node, _ term.Resolver) (plan.Node, error) {
 		right, err := other.node()
 		if err != nil {
 			return nil, err
@@ -91,15 +94,9 @@ func (f *Frame) join(op string, kind plan.JoinKind, other *Frame, options []Join
 		if err := j.addAll(options); err != nil {
 			return nil, err
 		}
-		if len(j.keys)+len(j.conds) == 0 && op != crossJoin {
-			return nil, errors.New("no condition is given; pass On, Match or Where, or use CrossJoin")
-		}
-		joined := plan.NewJoin(kind, left, j.right, j.keys, j.conds)
-		switch {
-		case kind == plan.Semi || kind == plan.Anti:
-			return joined, nil
-		case op == rightJoin:
-			joined = joined.Flipped(kind)
+		joined, err := j.node(kind, options)
+		if err != nil || kind == plan.Semi || kind == plan.Anti {
+			return joined, err
 		}
 		columns, err := j.columns(kind)
 		if err != nil {
@@ -107,6 +104,22 @@ func (f *Frame) join(op string, kind plan.JoinKind, other *Frame, options []Join
 		}
 		return plan.NewProject(joined, columns), nil
 	})
+}
+
+func (j *joiner) node(kind plan.JoinKind, options []JoinOption) (plan.Node, error) {
+	switch {
+	case j.op == asofJoin:
+		return j.asof(options)
+	case slices.ContainsFunc(options, func(o JoinOption) bool { return o.direction != nil || o.tolerance != nil }):
+		return nil, errors.New("only AsofJoin takes Backward, Forward, Nearest and Tolerance")
+	case len(j.keys)+len(j.conds) == 0 && j.op != crossJoin:
+		return nil, errors.New("no condition is given; pass On, Match or Where, or use CrossJoin")
+	}
+	joined := plan.NewJoin(kind, j.left, j.right, j.keys, j.conds)
+	if j.op == rightJoin {
+		joined = joined.Flipped(kind)
+	}
+	return joined, nil
 }
 
 // joiner resolves the conditions of a join.
@@ -122,7 +135,7 @@ type joiner struct {
 }
 
 func newJoiner(op string, left, right plan.Node) *joiner {
-	columns := unchanged(right.Schema())
+	columns := right.Schema().Columns()
 	for i := range columns {
 		for columns[i].Name = strconv.Itoa(i); left.Schema().Index(columns[i].Name) >= 0; {
 			columns[i].Name += "'"
@@ -131,21 +144,21 @@ func newJoiner(op string, left, right plan.Node) *joiner {
 	return &joiner{op: op, left: left, right: plan.NewProject(right, columns), rightSchema: right.Schema()}
 }
 
-func (j *joiner) column(c columnTerm) (scalar.Expr, error) {
-	inLeft, inRight := j.left.Schema().Index(c.name) >= 0, j.rightSchema.Index(c.name) >= 0
+func (j *joiner) column(c term.Column) (scalar.Expr, error) {
+	inLeft, inRight := j.left.Schema().Index(c.Name) >= 0, j.rightSchema.Index(c.Name) >= 0
 	switch {
-	case c.side == eitherSide && inLeft && inRight:
-		return nil, fmt.Errorf("both sides have a column %q; choose one with Left or Right", c.name)
-	case c.side != rightSide && inLeft:
-		return lookUp(j.left.Schema(), c.name)
-	case c.side != leftSide && inRight:
-		return j.right.Schema()[j.rightSchema.Index(c.name)].Ref(), nil
-	case c.side == leftSide:
-		return nil, fmt.Errorf("left side: %w", unknownColumn(c.name, j.left.Schema()))
-	case c.side == rightSide:
-		return nil, fmt.Errorf("right side: %w", unknownColumn(c.name, j.rightSchema))
+	case c.Side == term.Either && inLeft && inRight:
+		return nil, fmt.Errorf("both sides have a column %q; choose one with Left or Right", c.Name)
+	case c.Side != term.Right && inLeft:
+		return term.LookUp(j.left.Schema(), c.Name)
+	case c.Side != term.Left && inRight:
+		return j.right.Schema()[j.rightSchema.Index(c.Name)].Ref(), nil
+	case c.Side == term.Left:
+		return nil, fmt.Errorf("left side: %w", term.UnknownColumn(c.Name, j.left.Schema()))
+	case c.Side == term.Right:
+		return nil, fmt.Errorf("right side: %w", term.UnknownColumn(c.Name, j.rightSchema))
 	}
-	return nil, unknownColumn(c.name, slices.Concat(j.left.Schema(), j.rightSchema))
+	return nil, term.UnknownColumn(c.Name, slices.Concat(j.left.Schema(), j.rightSchema))
 }
 
 func (j *joiner) addAll(options []JoinOption) error {
@@ -157,12 +170,15 @@ func (j *joiner) addAll(options []JoinOption) error {
 			return fmt.Errorf("Match has %d keys on the left and %d on the right", len(left), len(right))
 		}
 		for i := range left {
-			if err := j.addKey(left[i], right[i], nullsMatch); err != nil {
+			key, err := j.key(left[i], right[i])
+			if err != nil {
 				return err
 			}
+			key.NullsMatch = nullsMatch
+			j.keys = append(j.keys, key)
 		}
 		for _, e := range o.where {
-			cond, err := resolver{op: j.op, column: j.column}.condition(e)
+			cond, err := term.With(j.op, j.column).Condition(e.x)
 			if err != nil {
 				return err
 			}
@@ -172,35 +188,30 @@ func (j *joiner) addAll(options []JoinOption) error {
 	return nil
 }
 
-func (j *joiner) addKey(left, right Expr, nullsMatch bool) error {
-	on := func(s side, e Expr) (scalar.Expr, error) {
-		return resolver{op: j.op, column: func(c columnTerm) (scalar.Expr, error) {
-			if c.side != eitherSide && c.side != s {
+func (j *joiner) key(left, right term.Expr) (k plan.Key, err error) {
+	on := func(s term.Side, e term.Expr) (scalar.Expr, error) {
+		return term.With(j.op, func(c term.Column) (scalar.Expr, error) {
+			if c.Side != term.Either && c.Side != s {
 				return nil, fmt.Errorf("%s is on the wrong side of Match", c)
 			}
-			return j.column(columnTerm{c.name, s})
-		}}.resolve(e)
+			return j.column(term.Column{Name: c.Name, Side: s})
+		}).Resolve(e)
 	}
-	a, err := on(leftSide, left)
-	if err != nil {
-		return err
+	if k.Left, err = on(term.Left, left); err != nil {
+		return k, err
 	}
-	b, err := on(rightSide, right)
-	if err != nil {
-		return err
+	if k.Right, err = on(term.Right, right); err != nil {
+		return k, err
 	}
-	equality := left.Eq(right)
-	if a, b, err = (scalar.Origin{Op: j.op, Expr: equality.String()}).Align(a, b); err != nil {
-		return mismatch(equality, err)
-	}
-	j.keys = append(j.keys, plan.Key{Left: a, Right: b, NullsMatch: nullsMatch})
-	return nil
+	equality := Expr{left}.Eq(Expr{right})
+	k.Left, k.Right, err = scalar.Origin{Op: j.op, Expr: equality.String()}.Align(k.Left, k.Right)
+	return k, term.Mismatch(equality, err)
 }
 
 // columns returns the columns of the result. A column of On comes from the side
 // that is never padded or, in a full join, from the one that is present.
 func (j *joiner) columns(kind plan.JoinKind) ([]plan.Named, error) {
-	columns := unchanged(j.left.Schema())
+	columns := j.left.Schema().Columns()
 	taken := func(name string) bool {
 		return slices.ContainsFunc(columns, func(c plan.Named) bool { return c.Name == name })
 	}
@@ -218,7 +229,7 @@ func (j *joiner) columns(kind plan.JoinKind) ([]plan.Named, error) {
 		if kind == plan.Full {
 			var err error
 			if value, err = (scalar.Origin{Op: j.op, Expr: scalar.QuoteName(f.Name)}).Apply(scalar.Coalesce, key.Expr, value); err != nil {
-				return nil, mismatch(Col(f.Name), err)
+				return nil, term.Mismatch(Col(f.Name), err)
 			}
 		}
 		if kind == plan.Full || j.op == rightJoin {

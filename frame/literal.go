@@ -10,6 +10,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 )
 
 // Lit is a constant: nil (NULL), a bool, an integer, a float, a string, a []byte,
@@ -68,7 +69,7 @@ var numberKinds = map[reflect.Kind]scalar.Kind{
 	reflect.Float32: scalar.Float32, reflect.Float64: scalar.Float64,
 }
 
-func literal(l *scalar.Literal) Expr { return Expr{term: literalTerm{l}} }
+func literal(l *scalar.Literal) Expr { return apply(term.Literal{Value: l}) }
 
 // Date is a constant calendar day.
 func Date(year int, month time.Month, day int) Expr {

@@ -3,9 +3,11 @@ package frame
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/quiver-frame/quiver/im"
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 )
 
@@ -15,6 +17,53 @@ import (
 // a common type, and takes the names from f. The others treat NULLs as equal,
 // and promise no order.
 func (f *Frame) UnionAll(other *Frame) *Frame { return f.combine("UnionAll", other, bags(im.Sum)) }
+
+// Concat gives the rows of the frames, one frame after another, and pairs their
+// columns by name. It has all their columns, in the order in which they first
+// appear, with NULLs for a frame that lacks one.
+func Concat(frames ...*Frame) *Frame {
+	const op = "Concat"
+	frames = slices.Clone(frames)
+	return newFrame(op, func() (plan.Node, error) {
+		var all plan.Schema
+		inputs := make([]plan.Node, len(frames))
+		for i, f := range frames {
+			var err error
+			if inputs[i], err = f.node(); err != nil {
+				return nil, err
+			}
+			for _, c := range inputs[i].Schema() {
+				at := all.Index(c.Name)
+				if at < 0 {
+					all = append(all, c)
+					continue
+				}
+				t, ok := scalar.Common(all[at].Info.Type, c.Info.Type)
+				if !ok {
+					return nil, fmt.Errorf("%w: column %q is %s in frame %d, but %s before it", ErrType, c.Name, c.Info.Type, i, all[at].Info.Type)
+				}
+				all[at].Info.Type = t
+			}
+		}
+		if len(all) == 0 {
+			return nil, term.ErrNoColumns
+		}
+		for i, input := range inputs {
+			columns := all.Columns()
+			for j, c := range all {
+				value, err := term.LookUp(input.Schema(), c.Name)
+				if err != nil {
+					value = scalar.NewNull(c.Info.Type)
+				}
+				if columns[j].Expr, err = (scalar.Origin{Op: op, Expr: scalar.QuoteName(c.Name)}).Cast(value, c.Info.Type); err != nil {
+					return nil, term.Mismatch(Col(c.Name), err)
+				}
+			}
+			inputs[i] = plan.NewProject(input, columns)
+		}
+		return plan.NewSetOp(im.Sum, all.Names(), inputs, slices.Repeat([][]string{all.Names()}, len(inputs))), nil
+	})
+}
 
 // UnionMax gives each row as often as the side that has it more often.
 func (f *Frame) UnionMax(other *Frame) *Frame { return f.combine("UnionMax", other, bags(im.Union)) }
@@ -44,24 +93,21 @@ func (f *Frame) Except(other *Frame) *Frame { return f.combine("Except", other, 
 
 // Distinct gives each row once, in no particular order.
 func (f *Frame) Distinct() *Frame {
-	return f.then("Distinct", func(input plan.Node, _ resolver) (plan.Node, error) {
+	return f.then("Distinct", func(input plan.Node, _ term.Resolver) (plan.Node, error) {
 		if len(input.Schema()) == 0 {
 			return nil, errEmptySchema
 		}
-		return distinct(input), nil
+		return distinct(input), term.CheckKeys(input.Schema().Columns())
 	})
 }
 
 var errEmptySchema = errors.New("the frame has no columns")
 
-func distinct(n plan.Node) plan.Node { return plan.NewAggregate(n, unchanged(n.Schema()), nil) }
+func distinct(n plan.Node) plan.Node { return plan.NewAggregate(n, n.Schema().Columns(), nil) }
 
 func bags(op im.Op) func(a, b plan.Node) plan.Node {
 	return func(a, b plan.Node) plan.Node {
-		var names []string
-		for _, f := range a.Schema() {
-			names = append(names, f.Name)
-		}
+		names := a.Schema().Names()
 		return plan.NewSetOp(op, names, []plan.Node{a, b}, [][]string{names, names})
 	}
 }
@@ -79,12 +125,12 @@ func members(kind plan.JoinKind) func(a, b plan.Node) plan.Node {
 
 // combine gives both inputs the names of the left and their common types.
 func (f *Frame) combine(op string, other *Frame, build func(a, b plan.Node) plan.Node) *Frame {
-	return f.then(op, func(left plan.Node, _ resolver) (plan.Node, error) {
+	return f.then(op, func(left plan.Node, _ term.Resolver) (plan.Node, error) {
 		right, err := other.node()
 		if err != nil {
 			return nil, err
 		}
-		a, b := unchanged(left.Schema()), unchanged(right.Schema())
+		a, b := left.Schema().Columns(), right.Schema().Columns()
 		switch {
 		case len(a) != len(b):
 			return nil, fmt.Errorf("the left side has %d columns and the right side %d", len(a), len(b))
@@ -94,13 +140,16 @@ func (f *Frame) combine(op string, other *Frame, build func(a, b plan.Node) plan
 		for i := range a {
 			x, y := a[i].Expr.Info().Type, b[i].Expr.Info().Type
 			t, ok := scalar.Common(x, y)
-			origin := scalar.Origin{Op: op, Expr: scalar.QuoteName(a[i].Name)}
+			origin := scalar.Origin{Op: f.blame(op), Expr: scalar.QuoteName(a[i].Name)}
 			first, errA := origin.Cast(a[i].Expr, t)
 			second, errB := origin.Cast(b[i].Expr, t)
 			if !ok || errA != nil || errB != nil {
 				return nil, fmt.Errorf("%w: column %q is %s, but %q on the right side is %s", ErrType, a[i].Name, x, b[i].Name, y)
 			}
 			a[i].Expr, b[i] = first, plan.Named{Name: a[i].Name, Expr: second}
+		}
+		if err := term.CheckKeys(a); err != nil && op != "UnionAll" {
+			return nil, err
 		}
 		return build(plan.NewProject(left, a), plan.NewProject(right, b)), nil
 	})

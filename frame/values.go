@@ -9,6 +9,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/govalue"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -36,7 +37,7 @@ func FromColumns(columns ...NamedSlice) *Frame {
 	columns = slices.Clone(columns)
 	return newFrame("FromColumns", func() (plan.Node, error) {
 		if len(columns) == 0 {
-			return nil, errNoColumns
+			return nil, term.ErrNoColumns
 		}
 		names, table := make([]string, len(columns)), &column.Table{Rows: int64(columns[0].rows)}
 		for i, s := range columns {

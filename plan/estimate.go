@@ -33,12 +33,17 @@ func (f *Facts) Rows(n Node) float64 {
 // typicalLimit stands in for the count of a Limit.
 const typicalLimit = 100
 
+// typicalList stands in for a count of Repeat that is not known to be smaller.
+const typicalList = 8
+
 func (f *Facts) estimate(n Node) float64 {
 	switch n := n.(type) {
 	case *Scan:
 		return float64(n.Table.Rows)
 	case *Filter:
 		return f.Rows(n.inputs[0]) * f.Selectivity(n, n.Conds...)
+	case *Repeat:
+		return f.Rows(n.inputs[0]) * min(float64(n.Number().Info().Max.Int64()+1), typicalList)
 	case *Limit:
 		return min(f.Rows(n.inputs[0]), typicalLimit)
 	case *Aggregate:

@@ -21,7 +21,8 @@ import (
 // which may then go next. factorise returns nil if there is no join to work on.
 func (o *orderer) factorise(agg *Aggregate) Node {
 	input, keys, folds, ok := withoutComputes(agg)
-	if _, joined := input.(*Join); !ok || !joined {
+	unweighable := func(f Fold) bool { return f.Reducer.OneByOne || f.Reducer.Ranked }
+	if _, joined := input.(*Join); !ok || !joined || slices.ContainsFunc(folds, unweighable) {
 		return nil
 	}
 	// Joins that only keep, drop or extend a row treat all its copies alike.
@@ -52,7 +53,7 @@ func withoutComputes(agg *Aggregate) (input Node, keys []Named, folds []Fold, ok
 			ok = ok && scalar.Size(e) <= 4*largestInlined
 			return e
 		}
-		keys = mapped(keys, func(k Named) Named { return Named{k.Name, inline(k.Expr)} })
+		keys = rewrittenColumns(keys, inline)
 		for i := range folds {
 			folds[i].Arg = inline(folds[i].Arg)
 		}
@@ -79,8 +80,7 @@ const leastReduction = 4
 // moves reports whether a fold can be computed within a part. One that can fail
 // must not see rows that find no partner.
 func moves(fold Fold, part Node) bool {
-	state, _ := fold.Reducer.State(fold.Arg.Info(), part.MaxRows())
-	return reads(fold.Arg, part) && part.Schema().Covers(fold.Arg) && !scalar.CanFail(fold.Arg) && !fold.Reducer.CanOverflow(state)
+	return reads(fold.Arg, part) && part.Schema().Covers(fold.Arg) && !scalar.CanFail(fold.Arg) && !fold.Reducer.CanOverflow(fold.state(part))
 }
 
 func reads(e scalar.Expr, part Node) bool {

@@ -40,6 +40,8 @@ type Join struct {
 	// InPlace, if set, reads the right input as it lies, by these levels. The
 	// first keys are their columns, in order.
 	InPlace []column.Level
+	// InOrder keeps the order of the left rows.
+	InOrder bool
 }
 
 // NewJoin returns a join. Conditions that equate the two sides become keys.

@@ -41,7 +41,7 @@ func (f *Facts) findUnique(n Node, exprs []scalar.Expr, columns []string) bool {
 	switch n := n.(type) {
 	case *Scan:
 		return n.Table.IsKey(mapped(columns, n.Column))
-	case *Filter, *Compute, *Sort, *Limit:
+	case *Filter, *Compute, *Sort, *Limit, *Window, *Broadcast:
 		return f.Unique(n.Inputs()[0], exprs)
 	case *Aggregate:
 		return !slices.ContainsFunc(n.Keys, func(k Named) bool { return !slices.Contains(columns, k.Name) })
@@ -92,7 +92,7 @@ func Ascending(n Node, e scalar.Expr) bool {
 			}
 		}
 		return n.Kind != Full && Ascending(n.inputs[0], e)
-	case *Filter, *Compute, *Limit, *Multiway:
+	case *Filter, *Compute, *Limit, *Multiway, *Window, *Broadcast, *Repeat:
 		return Ascending(n.Inputs()[0], e)
 	}
 	return false

@@ -26,7 +26,7 @@ func mergeCounts(q *Query) Node {
 			if f.Reducer == scalar.Sum && alwaysPresent(f.Arg) {
 				f.Arg = each
 			}
-			if i := slices.IndexFunc(folds, func(g Fold) bool { return g.Reducer == f.Reducer && scalar.Equal(g.Arg, f.Arg) }); i >= 0 {
+			if i := slices.IndexFunc(folds, f.same); i >= 0 {
 				aliases = append(aliases, Named{f.Name, scalar.NewRef(folds[i].Name, scalar.Info{})})
 			} else {
 				folds = append(folds, f)

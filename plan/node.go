@@ -93,6 +93,26 @@ type Named struct {
 	Expr scalar.Expr
 }
 
+// Names returns the names of the fields.
+func (s Schema) Names() []string { return mapped(s, func(f Field) string { return f.Name }) }
+
+// Columns returns the fields of s as columns that pass through a projection.
+func (s Schema) Columns() []Named {
+	return mapped(s, func(f Field) Named { return Named{f.Name, f.Ref()} })
+}
+
+// Unused returns a name that no field has: hint, or hint with primes.
+func (s Schema) Unused(hint string) string {
+	for s.Index(hint) >= 0 {
+		hint += "'"
+	}
+	return hint
+}
+
+func rewrittenColumns(columns []Named, replace func(scalar.Expr) scalar.Expr) []Named {
+	return mapped(columns, func(c Named) Named { return Named{c.Name, replace(c.Expr)} })
+}
+
 func exprsOf(columns []Named) []scalar.Expr {
 	return mapped(columns, func(c Named) scalar.Expr { return c.Expr })
 }
@@ -120,7 +140,7 @@ type Source interface {
 type Scan struct {
 	shape
 	Source  Source
-	Columns []int         // the position of each field in the source
+	Columns []int         // the position of each field in the source, or Unlisted
 	Table   *column.Table // nil until Optimize
 }
 
@@ -131,6 +151,19 @@ func NewScan(source Source, schema Schema) *Scan {
 		s.Columns = append(s.Columns, i)
 	}
 	return s
+}
+
+// Unlisted is the position of a column that a rewrite has added to a scan.
+const Unlisted = -1
+
+// adding returns the scan with one more column.
+func (n *Scan) adding(name string, c *column.Column, position int) *Scan {
+	stats, _ := c.Stats()
+	table, scan := *n.Table, *n
+	table.Columns = append(slices.Clip(table.Columns), c)
+	scan.Table, scan.Columns = &table, append(slices.Clip(n.Columns), position)
+	scan.schema = append(slices.Clip(n.schema), Field{name, stats.Info})
+	return &scan
 }
 
 // Column returns the data of a field, or nil if the scan does not have it.
@@ -213,7 +246,32 @@ type Fold struct {
 	Name    string
 	Reducer *scalar.Reducer
 	Arg     scalar.Expr
+	Rank    scalar.Expr // nil unless the reducer goes by one
 	Origin  scalar.Origin
+}
+
+// rewritten returns f with each of its expressions replaced.
+func (f Fold) rewritten(replace func(scalar.Expr) scalar.Expr) Fold {
+	if f.Arg != nil {
+		f.Arg = replace(f.Arg)
+	}
+	if f.Rank != nil {
+		f.Rank = replace(f.Rank)
+	}
+	return f
+}
+
+func (f Fold) exprs() []scalar.Expr { return Class{f.Arg, f.Rank}.members() }
+
+// same reports whether two folds are sure to have the same state.
+func (f Fold) same(g Fold) bool {
+	return f.Reducer == g.Reducer && slices.EqualFunc(f.exprs(), g.exprs(), scalar.Equal)
+}
+
+// state describes the fold over the rows of a node.
+func (f Fold) state(input Node) scalar.Info {
+	state, _ := f.Reducer.State(f.Arg.Info(), f.Rank, input.MaxRows())
+	return state
 }
 
 // Aggregate has a row for each group of equal keys, or exactly one if there
@@ -227,11 +285,9 @@ type Aggregate struct {
 // NewAggregate takes folds whose reducers accept their arguments.
 func NewAggregate(input Node, keys []Named, folds []Fold) *Aggregate {
 	keys, fields := input.Schema().bindNamed(keys)
-	folds = slices.Clone(folds)
-	for i := range folds {
-		f := &folds[i]
-		f.Arg = input.Schema().Bind(f.Arg)
-		state, _ := f.Reducer.State(f.Arg.Info(), input.MaxRows())
+	folds = mapped(folds, func(f Fold) Fold { return f.rewritten(input.Schema().Bind) })
+	for _, f := range folds {
+		state := f.state(input)
 		fields = append(fields, Field{f.Name, state.WithNullable(state.Nullable || len(keys) == 0)})
 	}
 	n := &Aggregate{over(input, fields), keys, folds}
@@ -243,7 +299,7 @@ func NewAggregate(input Node, keys []Named, folds []Fold) *Aggregate {
 
 func (n *Aggregate) with(in []Node) Node { return NewAggregate(in[0], n.Keys, n.Folds) }
 func (n *Aggregate) exprs() []scalar.Expr {
-	return append(exprsOf(n.Keys), mapped(n.Folds, func(f Fold) scalar.Expr { return f.Arg })...)
+	return append(exprsOf(n.Keys), slices.Concat(mapped(n.Folds, Fold.exprs)...)...)
 }
 
 // SortKey orders rows, with NULLs last.
@@ -260,14 +316,19 @@ type Sort struct {
 
 // NewSort returns a sort.
 func NewSort(input Node, keys []SortKey) *Sort {
-	keys = mapped(keys, func(k SortKey) SortKey { return SortKey{input.Schema().Bind(k.Expr), k.Descending} })
-	return &Sort{over(input, input.Schema()), keys}
+	return &Sort{over(input, input.Schema()), rewrittenKeys(keys, input.Schema().Bind)}
 }
 
-func (n *Sort) with(in []Node) Node { return NewSort(in[0], n.Keys) }
-func (n *Sort) exprs() []scalar.Expr {
-	return mapped(n.Keys, func(k SortKey) scalar.Expr { return k.Expr })
+func rewrittenKeys(keys []SortKey, replace func(scalar.Expr) scalar.Expr) []SortKey {
+	return mapped(keys, func(k SortKey) SortKey { return SortKey{replace(k.Expr), k.Descending} })
 }
+
+func keyExprs(keys []SortKey) []scalar.Expr {
+	return mapped(keys, func(k SortKey) scalar.Expr { return k.Expr })
+}
+
+func (n *Sort) with(in []Node) Node  { return NewSort(in[0], n.Keys) }
+func (n *Sort) exprs() []scalar.Expr { return keyExprs(n.Keys) }
 
 // Limit keeps the first rows. Count is a literal, so no decision may depend on it.
 type Limit struct {
@@ -280,6 +341,32 @@ func NewLimit(input Node, count int64) *Limit { return &Limit{over(input, input.
 
 func (n *Limit) with(in []Node) Node { return NewLimit(in[0], n.Count) }
 func (*Limit) exprs() []scalar.Expr  { return nil }
+
+// Repeat gives each row as many times as Count says, in order, and numbers the
+// copies from 0 in a new column. A NULL count gives none.
+type Repeat struct {
+	shape
+	Name  string
+	Count scalar.Expr // an int64
+}
+
+// NewRepeat returns a repetition.
+func NewRepeat(input Node, name string, count scalar.Expr) *Repeat {
+	count = input.Schema().Bind(count)
+	most := big.NewInt(max(count.Info().Max.Int64(), 1))
+	number := scalar.Info{Type: scalar.Of(scalar.Int64), Min: new(big.Int), Max: big.NewInt(most.Int64() - 1)}
+	n := &Repeat{over(input, append(slices.Clip(input.Schema()), Field{name, number})), name, count}
+	if n.maxRows != nil {
+		n.maxRows = most.Mul(most, n.maxRows)
+	}
+	return n
+}
+
+// Number returns the new column.
+func (n *Repeat) Number() *scalar.Ref { return n.schema[len(n.schema)-1].Ref() }
+
+func (n *Repeat) with(in []Node) Node  { return NewRepeat(in[0], n.Name, n.Count) }
+func (n *Repeat) exprs() []scalar.Expr { return []scalar.Expr{n.Count} }
 
 // SetOp combines the multiplicities of equal rows. NULLs are equal.
 type SetOp struct {
@@ -309,9 +396,7 @@ func NewSetOp(op im.Op, names []string, inputs []Node, columns [][]string) *SetO
 	return n
 }
 
-func (n *SetOp) names() []string { return mapped(n.schema, func(f Field) string { return f.Name }) }
-
-func (n *SetOp) with(in []Node) Node { return NewSetOp(n.Op, n.names(), in, n.Columns) }
+func (n *SetOp) with(in []Node) Node { return NewSetOp(n.Op, n.schema.Names(), in, n.Columns) }
 func (n *SetOp) exprs() (refs []scalar.Expr) {
 	for i := range n.inputs {
 		refs = append(refs, n.Refs(i)...)

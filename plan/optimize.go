@@ -12,6 +12,7 @@ var rewrites = []struct {
 	name  string
 	apply func(*Query) Node
 }{
+	{"number rows", numberRows},
 	{"push filters", pushFilters},
 	{"push limits", pushLimits},
 	{"merge counts", mergeCounts},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/im"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -37,22 +38,19 @@ func describe(n Node) string {
 	case *Compute:
 		return "Compute " + namedList(n.Columns)
 	case *Aggregate:
-		s := "Aggregate " + list(mapped(n.Folds, func(f Fold) string { return fmt.Sprintf("%s = %s(%s)", f.Name, f.Reducer.Name, f.Arg) }))
-		if len(n.Keys) > 0 {
-			s = strings.TrimSpace(s) + " by " + namedList(n.Keys)
-		}
-		return s
+		return "Aggregate " + strings.TrimSpace(list(mapped(n.Folds, Fold.String))+clause("by", namedList(n.Keys)))
+	case *Broadcast:
+		return "Broadcast " + namedList(n.Results) + clause("of", list(mapped(n.Folds, Fold.String))) + clause("by", namedList(n.Keys))
+	case *Window:
+		return "Window " + list(mapped(n.Folds, FrameFold.String)) + clause("by", exprList(n.Partition)) + clause("in order of", keyList(n.Order))
+	case *Repeat:
+		return fmt.Sprintf("Repeat %s < %s", n.Name, n.Count)
 	case *Sort:
-		return "Sort " + list(mapped(n.Keys, func(k SortKey) string {
-			if k.Descending {
-				return k.Expr.String() + " desc"
-			}
-			return k.Expr.String()
-		}))
+		return "Sort " + keyList(n.Keys)
 	case *Limit:
 		return fmt.Sprint("Limit ", n.Count)
 	case *SetOp:
-		return fmt.Sprintf("%s (%s) of (%s)", setOpNames[n.Op], list(n.names()), strings.Join(mapped(n.Columns, list), "), ("))
+		return fmt.Sprintf("%s (%s) of (%s)", setOpNames[n.Op], list(n.schema.Names()), strings.Join(mapped(n.Columns, list), "), ("))
 	case *Join:
 		return describeJoin(n)
 	case *Multiway:
@@ -80,7 +78,7 @@ func describeJoin(n *Join) string {
 }
 
 func describeScan(n *Scan) string {
-	s := fmt.Sprintf("Scan %s(%s)", scalar.QuoteName(n.Source.Name()), list(mapped(n.schema, func(f Field) string { return f.Name })))
+	s := fmt.Sprintf("Scan %s(%s)", scalar.QuoteName(n.Source.Name()), list(n.schema.Names()))
 	if n.Table == nil {
 		return s
 	}
@@ -99,11 +97,45 @@ func (n *Scan) describeLevels(levels []column.Level) string {
 	return strings.Join(mapped(levels, func(l column.Level) string { return l.Layer.Name + "(" + list(n.Names(l.Columns)) + ")" }), " ")
 }
 
-func where(conds []scalar.Expr) string {
-	if len(conds) == 0 {
+func (f Fold) String() string {
+	return fmt.Sprintf("%s = %s(%s)", f.Name, f.Reducer.Name, strings.Join(mapped(f.exprs(), scalar.Expr.String), " at "))
+}
+
+func (f FrameFold) String() string {
+	s := f.Name + " = " + string(f.Measure)
+	if f.Reducer != nil {
+		s = f.Fold.String()
+	}
+	return fmt.Sprintf("%s over(%s, %s)", s, f.From, f.To)
+}
+
+func (e Edge) String() string {
+	switch e.Unit {
+	case alir.Unbounded:
+		return e.Unit.String()
+	case alir.ByValue:
+		return e.Value.String()
+	}
+	return fmt.Sprint(e.Unit, " ", e.Offset)
+}
+
+func keyList(keys []SortKey) string {
+	return list(mapped(keys, func(k SortKey) string {
+		if k.Descending {
+			return k.Expr.String() + " desc"
+		}
+		return k.Expr.String()
+	}))
+}
+
+func where(conds []scalar.Expr) string { return clause("where", exprList(conds)) }
+
+// clause is empty if text is.
+func clause(word, text string) string {
+	if text == "" {
 		return ""
 	}
-	return " where " + exprList(conds)
+	return " " + word + " " + text
 }
 
 func list(parts []string) string { return strings.Join(parts, ", ") }

@@ -25,12 +25,15 @@ func pruneColumns(q *Query) Node {
 
 // prune adds to used as it descends, which is sound because names are unique.
 func prune(n Node, used map[string]bool) Node {
-	below := func(n Node) Node {
-		for _, e := range n.exprs() {
+	use := func(exprs []scalar.Expr) {
+		for _, e := range exprs {
 			for _, r := range scalar.Refs(e) {
 				used[r.Name] = true
 			}
 		}
+	}
+	below := func(n Node) Node {
+		use(n.exprs())
 		return mapInputs(n, func(input Node) Node { return prune(input, used) })
 	}
 	switch n := n.(type) {
@@ -45,6 +48,20 @@ func prune(n Node, used map[string]bool) Node {
 	case *Aggregate:
 		folds := slices.DeleteFunc(slices.Clone(n.Folds), func(f Fold) bool { return !used[f.Name] })
 		return below(NewAggregate(n.inputs[0], n.Keys, folds))
+	case *Broadcast:
+		results := slices.DeleteFunc(slices.Clone(n.Results), func(c Named) bool { return !used[c.Name] })
+		if len(results) == 0 {
+			return prune(n.inputs[0], used)
+		}
+		use(exprsOf(results))
+		folds := slices.DeleteFunc(slices.Clone(n.Folds), func(f Fold) bool { return !used[f.Name] })
+		return below(NewBroadcast(n.inputs[0], n.Keys, folds, results))
+	case *Window:
+		w := n.Over
+		if w.Folds = slices.DeleteFunc(slices.Clone(w.Folds), func(f FrameFold) bool { return !used[f.Name] }); len(w.Folds) == 0 {
+			return prune(n.inputs[0], used)
+		}
+		return below(NewWindow(n.inputs[0], w))
 	case *SetOp:
 		if n.Op == im.Sum {
 			keep := func(names []string) (kept []string) {
@@ -55,7 +72,7 @@ func prune(n Node, used map[string]bool) Node {
 				}
 				return kept
 			}
-			return below(NewSetOp(n.Op, keep(n.names()), n.inputs, mapped(n.Columns, keep)))
+			return below(NewSetOp(n.Op, keep(n.schema.Names()), n.inputs, mapped(n.Columns, keep)))
 		}
 	}
 	return below(n)

@@ -51,6 +51,9 @@ func push(n Node, conds []scalar.Expr) Node {
 			return substitute(c, n.Keys), len(n.Keys) > 0 && n.schema[:len(n.Keys)].Covers(c) && sameForEqualRows(c)
 		})
 		return NewFilter(NewAggregate(push(n.inputs[0], moved), n.Keys, n.Folds), kept...)
+	case *Window, *Broadcast, *Repeat:
+		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) { return c, dropsWholePartitions(n, c) })
+		return NewFilter(n.with([]Node{push(n.Inputs()[0], moved)}), kept...)
 	case *SetOp:
 		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) { return c, !scalar.CanFail(c) && sameForEqualRows(c) })
 		inputs := slices.Clone(n.inputs)
@@ -66,6 +69,23 @@ func push(n Node, conds []scalar.Expr) Node {
 		return pushIntoJoin(n, conds)
 	}
 	return NewFilter(mapInputs(n, func(input Node) Node { return push(input, nil) }), conds...)
+}
+
+// dropsWholePartitions reports whether a condition keeps all or none of the rows
+// that n treats together.
+func dropsWholePartitions(n Node, c scalar.Expr) bool {
+	var keys []scalar.Expr
+	switch n := n.(type) {
+	case *Repeat:
+		return !scalar.CanFail(c) && n.inputs[0].Schema().Covers(c)
+	case *Window:
+		keys = n.Partition
+	case *Broadcast:
+		keys = exprsOf(n.Keys)
+	}
+	return sameForEqualRows(c) && !slices.ContainsFunc(scalar.Refs(c), func(r *scalar.Ref) bool {
+		return !slices.ContainsFunc(keys, func(k scalar.Expr) bool { return scalar.Equal(k, r) })
+	})
 }
 
 // sameForEqualRows rules out conditions that might tell -0.0 from 0.0.

@@ -25,7 +25,7 @@ func Resolve(root Node) *Query {
 	q := &Query{names: &Names{}}
 	n, columns := q.rename(root)
 	q.Output = mapped(root.Schema(), func(f Field) string { return columns[f.Name] })
-	q.Root, q.Labels = n, mapped(root.Schema(), func(f Field) string { return f.Name })
+	q.Root, q.Labels = n, root.Schema().Names()
 	q.Root = pruneColumns(q)
 	return q
 }
@@ -64,6 +64,10 @@ func (q *Query) rename(n Node) (Node, renaming) {
 	}
 	define := func(c Named) Named { return Named{name(c.Name), old.apply(c.Expr)} }
 
+	fold := func(f Fold) Fold {
+		f.Name = name(f.Name)
+		return f.rewritten(old.apply)
+	}
 	switch n := n.(type) {
 	case *Scan:
 		scan := *n
@@ -102,12 +106,30 @@ func (q *Query) rename(n Node) (Node, renaming) {
 				keys = append(keys, define(k))
 			}
 		}
-		folds := mapped(n.Folds, func(f Fold) Fold { return Fold{name(f.Name), f.Reducer, old.apply(f.Arg), f.Origin} })
-		return NewAggregate(inputs[0], keys, folds), fresh
+		return NewAggregate(inputs[0], keys, mapped(n.Folds, fold)), fresh
+	case *Broadcast:
+		keys, folds := mapped(n.Keys, define), mapped(n.Folds, fold)
+		states := maps.Clone(fresh)
+		results := mapped(n.Results, func(c Named) Named { return Named{name(c.Name), states.apply(c.Expr)} })
+		for _, c := range n.Results {
+			old[c.Name] = fresh[c.Name]
+		}
+		return NewBroadcast(inputs[0], keys, folds, results), old
+	case *Window:
+		w := n.rewritten(old.apply)
+		for i, f := range w.Folds {
+			w.Folds[i].Name = name(f.Name)
+		}
+		maps.Copy(old, fresh)
+		return NewWindow(inputs[0], w), old
+	case *Repeat:
+		count := old.apply(n.Count)
+		old[n.Name] = name(n.Name)
+		return NewRepeat(inputs[0], old[n.Name], count), old
 	case *Sort:
-		return NewSort(inputs[0], mapped(n.Keys, func(k SortKey) SortKey { return SortKey{old.apply(k.Expr), k.Descending} })), old
+		return NewSort(inputs[0], rewrittenKeys(n.Keys, old.apply)), old
 	case *SetOp:
-		return renameSetOp(n, mapped(n.names(), name), inputs, each), fresh
+		return renameSetOp(n, mapped(n.schema.Names(), name), inputs, each), fresh
 	}
 	return n.with(inputs), old
 }
@@ -118,7 +140,7 @@ func renameSetOp(n *SetOp, names []string, inputs []Node, each []renaming) Node 
 	var columns [][]string
 	for i, input := range inputs {
 		own := mapped(n.Columns[i], func(name string) string { return each[i][name] })
-		if inner, ok := input.(*SetOp); ok && inner.Op == n.Op && (i == 0 || n.Op != im.Difference) && slices.Equal(inner.names(), own) {
+		if inner, ok := input.(*SetOp); ok && inner.Op == n.Op && (i == 0 || n.Op != im.Difference) && slices.Equal(inner.schema.Names(), own) {
 			merged, columns = append(merged, inner.inputs...), append(columns, inner.Columns...)
 		} else {
 			merged, columns = append(merged, input), append(columns, own)

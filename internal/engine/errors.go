@@ -15,7 +15,7 @@ import (
 
 // The ways in which a kernel fails.
 var (
-	ErrOverflow       = errors.New("overflow")
+	ErrOverflow       = scalar.ErrOverflow
 	ErrDivisionByZero = errors.New("division by zero")
 	ErrInvalidValue   = errors.New("invalid value")
 	ErrOutOfMemory    = errors.New("out of memory")

@@ -1,6 +1,7 @@
 package scalar
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -125,6 +126,9 @@ const (
 	DivisionByZero
 	BadValue // the first argument, which the error shows, is not one that the function takes
 )
+
+// ErrOverflow is the error of the fault Overflow, and of a constant that does not fit its type.
+var ErrOverflow = errors.New("overflow")
 
 // Info describes the values of the reference.
 func (r *Ref) Info() Info { return r.info }

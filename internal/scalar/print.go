@@ -51,6 +51,17 @@ func (l *Literal) String() string {
 	return l.Int().String()
 }
 
+// Label returns the literal as a name for a column: without its type and quotes.
+func (l *Literal) Label() string {
+	if l.info.Kind.IsText() && !l.IsNull() {
+		return l.Text
+	}
+	if _, quoted, typed := strings.Cut(l.String(), `"`); typed {
+		return strings.TrimSuffix(quoted, `"`)
+	}
+	return l.String()
+}
+
 func floatLiteral(v float64, bits int) string {
 	s := strconv.FormatFloat(v, 'g', -1, bits)
 	switch {

@@ -48,13 +48,13 @@ func (l *lowerer) aggregate(n *plan.Aggregate) stored {
 		r.Levels = []alir.Level{{Attrs: keyAttrs, Layer: l.groupLayer(input, key)}}
 	}
 	for _, f := range n.Folds {
-		fields = append(fields, alir.Assignment{Attr: f.Name, Reducer: f.Reducer, Value: f.Arg, Origin: f.Origin})
+		fields = append(fields, alir.Assignment{Attr: f.Name, Reducer: f.Reducer, Value: f.Arg, Rank: f.Rank, Origin: f.Origin})
 	}
 
 	l.addLet(r, l.produce(input, demand{}.and(plan.Exprs(n)...), func(e env) []alir.Stmt {
 		update := &alir.Update{Relation: r.Name, Key: e.evalAll(key)}
 		for _, f := range fields {
-			f.Value = e.eval(f.Value)
+			f.Value, f.Rank = e.eval(f.Value), e.eval(f.Rank)
 			update.Fields = append(update.Fields, f)
 		}
 		return []alir.Stmt{update}

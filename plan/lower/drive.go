@@ -53,7 +53,7 @@ func (l *lowerer) worthClustering(n plan.Node, d demand, key []scalar.Expr, othe
 // it enumerates nothing, and is not already driven by the same key.
 func (l *lowerer) storable(n plan.Node, key []scalar.Expr) bool {
 	switch n := n.(type) {
-	case *plan.Scan, *plan.Aggregate:
+	case *plan.Scan, *plan.Aggregate, *plan.Window:
 		return true
 	case *plan.Filter, *plan.Compute:
 		return l.storable(n.Inputs()[0], key)

@@ -68,18 +68,8 @@ func (l *lowerer) sortedBy(n plan.Node, keys []scalar.Expr, need names) stored {
 func (l *lowerer) fullJoinInTwoParts(n *plan.Join, d demand, next consumer) []alir.Stmt {
 	left, right := n.Inputs()[0], n.Inputs()[1]
 	d = d.and(plan.Exprs(n)...)
-	d.screens = nil
-	for _, input := range n.Inputs() {
-		need := d
-		if f, ok := input.(*plan.Filter); ok {
-			input, need = f.Inputs()[0], d.and(f.Conds...)
-		}
-		s, ok := l.relationOf(input, need)
-		if !ok {
-			s = l.materialize(input, need.need)
-		}
-		l.stored[input], l.rescanned[input] = s, true
-	}
+	l.share(left, d)
+	l.share(right, d)
 	nulls := env{}
 	for _, f := range left.Schema() {
 		nulls[f.Name] = scalar.NewNull(f.Info.Type)

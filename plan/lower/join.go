@@ -59,6 +59,9 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 	for i := range probe {
 		probe[i].keepNulls = n.Kind == plan.Left || n.Kind == plan.Anti || slices.ContainsFunc(n.Keys, func(k plan.Key) bool { return k.NullsMatch })
 	}
+	if n.InOrder {
+		probe = nil
+	}
 	return l.drive(driver, left, probe, n.Inputs()[1], t.relation, func(e env) []alir.Stmt {
 		switch n.Kind {
 		case plan.Inner:

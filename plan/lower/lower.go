@@ -160,6 +160,11 @@ func (l *lowerer) produce(n plan.Node, d demand, next consumer) []alir.Stmt {
 		return l.compute(n, d, filtered)
 	case *plan.Join:
 		return l.join(n, d, filtered)
+	case *plan.Repeat:
+		return l.repeat(n, d, filtered)
+	case *plan.Broadcast:
+		l.share(n.Inputs()[0], d.and(plan.Exprs(n)...))
+		return l.join(n.Join(), d, filtered)
 	case *plan.Multiway:
 		return l.multiway(n, d, filtered)
 	case *plan.SetOp:
@@ -181,6 +186,8 @@ func (l *lowerer) relationOf(n plan.Node, d demand) (stored, bool) {
 		return l.input(n), true
 	case *plan.Aggregate:
 		return l.aggregate(n), true
+	case *plan.Window:
+		return l.window(n, d.need), true
 	case *plan.Sort, *plan.Limit:
 		return l.materialize(n, d.need), true
 	case *plan.SetOp:
@@ -204,6 +211,19 @@ func (l *lowerer) compute(n *plan.Compute, d demand, next consumer) []alir.Stmt 
 			computed[c.Name] = value
 		}
 		return append(stmts, next(e.with(computed))...)
+	})
+}
+
+// repeat draws the number of each copy from a range:
+//
+//	for n ∈ {n | n >= 0 and n < count}
+func (l *lowerer) repeat(n *plan.Repeat, d demand, next consumer) []alir.Stmt {
+	return l.produce(n.Inputs()[0], d.and(n.Count), func(e env) []alir.Stmt {
+		stmts, count := l.bind(nil, "count", e.eval(n.Count))
+		vars := l.vars(n.Name)
+		loose := scalar.NewRef(vars[0], scalar.Any(scalar.Of(scalar.Int64), false))
+		within := predicates([]scalar.Expr{scalar.Must(scalar.Ge, loose, scalar.Fix(scalar.NewInt(0))), scalar.Must(scalar.Lt, loose, count)})
+		return append(stmts, loop(vars, within[0], next(e.with(env{n.Name: scalar.NewRef(vars[0], n.Number().Info())})))...)
 	})
 }
 

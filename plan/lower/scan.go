@@ -27,7 +27,11 @@ func (l *lowerer) input(n *plan.Scan) stored {
 	s := stored{&alir.Relation{Name: l.relationName(n, "")}, env{}}
 	var attrNames plan.Names
 	for i, f := range n.Schema() {
-		name := attrNames.Fresh(n.Source.ColumnName(n.Columns[i]))
+		name := f.Name
+		if n.Columns[i] != plan.Unlisted {
+			name = n.Source.ColumnName(n.Columns[i])
+		}
+		name = attrNames.Fresh(name)
 		s.relation.Attrs = append(s.relation.Attrs, alir.Attr{Name: name, Info: f.Info})
 		s.columns[f.Name] = scalar.NewAttr(s.relation.Name, name, f.Info)
 	}

@@ -79,6 +79,18 @@ func (l *lowerer) materialize(n plan.Node, need names) stored {
 	return s
 }
 
+// share prepares n to be read by several loops, and computed once.
+func (l *lowerer) share(n plan.Node, d demand) {
+	if f, ok := n.(*plan.Filter); ok {
+		n, d = f.Inputs()[0], d.and(f.Conds...)
+	}
+	s, ok := l.relationOf(n, d)
+	if !ok {
+		s = l.materialize(n, d.need)
+	}
+	l.stored[n], l.rescanned[n] = s, true
+}
+
 // keyPart is one value in the key of a level.
 type keyPart struct {
 	value     scalar.Expr

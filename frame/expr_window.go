@@ -1,0 +1,174 @@
+package frame
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
+	"github.com/quiver-frame/quiver/plan"
+)
+
+// Over computes the aggregates, ranks and shifts in e within the rows that agree
+// on the keys, and gives each row its value. The rows keep their order.
+//
+//	delay.Sub(delay.Mean()).Over("origin")
+//	delay.CumSum().Over("origin").OrderBy("date")
+//
+// Outside Agg, such a function without Over works on all rows.
+func (e Expr) Over(keys ...Selector) Expr { return e.within(term.Partition{}, selected(keys...)...) }
+
+// OrderBy orders the rows for the functions in e, by keys as [Frame.Sort] takes
+// them. Without it, and among ties, rows count in the order of the frame.
+//
+// In a window, as in SQL, it makes a plain aggregate run up to the current row
+// and those that tie with it, unless [Expr.Rows] or [Expr.Range] says otherwise.
+// In Agg, it orders the rows of a group for First, Last, Implode and the like.
+func (e Expr) OrderBy(keys ...Selector) Expr { return e.within(term.Order{}, selected(keys...)...) }
+
+// Unbounded is the end of a frame that reaches to the end of its window, on either side.
+const Unbounded = math.MaxInt
+
+// Rows makes the aggregates in e see the rows from one offset to another, both
+// included. Rows(-2, 0) is the current row and the two before it.
+func (e Expr) Rows(from, to int) Expr {
+	edge := func(offset int) plan.Edge {
+		if offset == Unbounded || offset <= -Unbounded {
+			return plan.Edge{}
+		}
+		return plan.Edge{Unit: alir.ByRows, Offset: int64(offset)}
+	}
+	return e.within(term.Rows{From: edge(from), To: edge(to)})
+}
+
+// Range is [Expr.Rows] by the distance of the last key of [Expr.OrderBy] from the
+// current row's. The ends are numbers, durations for a key that is a time, or
+// [Unbounded]. Range(-time.Hour, 0) is the hour that ends at the current row.
+func (e Expr) Range(from, to Operand) Expr {
+	var ends [2]*scalar.Literal
+	for i, end := range []Operand{from, to} {
+		if n, ok := end.(int); ok && (n == Unbounded || n <= -Unbounded) {
+			continue
+		}
+		var err error
+		if ends[i], err = constant(end, "an end of Range"); err != nil {
+			return invalid(err)
+		}
+	}
+	return e.within(term.Range{From: ends[0], To: ends[1]})
+}
+
+func (e Expr) within(t term.Term, keys ...term.Expr) Expr {
+	return Expr{term.New(t, append([]term.Expr{e.x}, keys...)...)}
+}
+
+func ranking(name string, operands ...Operand) Expr { return apply(term.Ranking(name), operands...) }
+
+// RowNumber numbers the rows of a window from 1.
+func RowNumber() Expr { return ranking("row_number") }
+
+// Rank is 1 more than the number of rows that [Expr.OrderBy] puts before the
+// current row and those that tie with it.
+func Rank() Expr { return ranking("rank") }
+
+// DenseRank is [Rank] without gaps after ties.
+func DenseRank() Expr { return ranking("dense_rank") }
+
+// PercentRank is (rank - 1) / (rows - 1), and 0 for a single row.
+func PercentRank() Expr { return ranking("percent_rank") }
+
+// CumeDist is the share of rows that come before the current one or tie with it.
+func CumeDist() Expr { return ranking("cume_dist") }
+
+// Ntile splits the rows of a window, in order, into n parts that are as even as
+// can be, and numbers them from 1.
+func Ntile(n int) Expr {
+	if n < 1 {
+		return invalid(fmt.Errorf("Ntile(%d) has no parts", n))
+	}
+	return ranking("ntile", n)
+}
+
+// Rank is [Rank] in the order of e, which may be marked with [Expr.Desc]. It is
+// NULL where e is.
+func (e Expr) Rank() Expr { return e.ranked("rank", Rank()) }
+
+// DenseRank is [Expr.Rank] without gaps after ties.
+func (e Expr) DenseRank() Expr { return e.ranked("dense_rank", DenseRank()) }
+
+func (e Expr) ranked(name string, rank Expr) Expr {
+	key := e.NullsLast()
+	e.x.Descending, e.x.NullsFirst = nil, nil
+	return shorthand(name, e.orNull(rank.OrderBy(key)), e)
+}
+
+// orNull is value where e is not NULL.
+func (e Expr) orNull(value Expr) Expr { return When(e.IsNotNull()).Then(value).Otherwise(nil) }
+
+// Shift is e in the row n before the current one, or after it if n is negative.
+// It is NULL if the window has no such row.
+func (e Expr) Shift(n int) Expr {
+	back := -max(min(n, Unbounded-1), 1-Unbounded)
+	return shorthand("shift", e.First().Rows(back, back), e, n)
+}
+
+// Diff is e less its [Expr.Shift].
+func (e Expr) Diff(n int) Expr { return shorthand("diff", e.Sub(e.Shift(n)), e, n) }
+
+// ForwardFill is the latest value of e that is not NULL, up to the current row.
+func (e Expr) ForwardFill() Expr {
+	return shorthand("forward_fill", e.Last().Filter(e.IsNotNull()).Rows(Unbounded, 0), e)
+}
+
+// BackwardFill is the next value of e that is not NULL, from the current row on.
+func (e Expr) BackwardFill() Expr {
+	return shorthand("backward_fill", e.First().Filter(e.IsNotNull()).Rows(0, Unbounded), e)
+}
+
+func (e Expr) cumulative(name string, aggregate Expr) Expr {
+	return shorthand("cum_"+name, e.orNull(aggregate.Rows(Unbounded, 0)), e)
+}
+
+// CumSum is the sum of e up to the current row, and NULL where e is. Any
+// aggregate runs like this with Rows(Unbounded, 0), which also has a value there.
+func (e Expr) CumSum() Expr { return e.cumulative("sum", e.Sum()) }
+
+// CumProd is [Expr.CumSum] for the product.
+func (e Expr) CumProd() Expr { return e.cumulative("prod", e.Product()) }
+
+// CumMin is [Expr.CumSum] for the least value.
+func (e Expr) CumMin() Expr { return e.cumulative("min", e.Min()) }
+
+// CumMax is [Expr.CumSum] for the greatest value.
+func (e Expr) CumMax() Expr { return e.cumulative("max", e.Max()) }
+
+// CumCount counts the rows up to the current one in which e is not NULL.
+func (e Expr) CumCount() Expr { return shorthand("cum_count", e.Count().Rows(Unbounded, 0), e) }
+
+func (e Expr) rolling(name string, aggregate Expr, n int) Expr {
+	if n < 1 {
+		return invalid(fmt.Errorf("a rolling %s over %d rows has none", name, n))
+	}
+	return shorthand("rolling_"+name, When(e.Count().Eq(n)).Then(aggregate).Otherwise(nil).Rows(1-n, 0), e, n)
+}
+
+// RollingSum is the sum of e over the n rows that end at the current one. It is
+// NULL unless all n have a value. Any aggregate rolls with Rows(1-n, 0), which
+// takes as many as there are.
+func (e Expr) RollingSum(n int) Expr { return e.rolling("sum", e.Sum(), n) }
+
+// RollingMean is [Expr.RollingSum] for the mean.
+func (e Expr) RollingMean(n int) Expr { return e.rolling("mean", e.Mean(), n) }
+
+// RollingMin is [Expr.RollingSum] for the least value.
+func (e Expr) RollingMin(n int) Expr { return e.rolling("min", e.Min(), n) }
+
+// RollingMax is [Expr.RollingSum] for the greatest value.
+func (e Expr) RollingMax(n int) Expr { return e.rolling("max", e.Max(), n) }
+
+// RollingStd is [Expr.RollingSum] for the standard deviation.
+func (e Expr) RollingStd(n int) Expr { return e.rolling("std", e.Std(), n) }
+
+// RollingMedian is [Expr.RollingSum] for the median.
+func (e Expr) RollingMedian(n int) Expr { return e.rolling("median", e.Median(), n) }

@@ -1,0 +1,167 @@
+package term
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/function/fold"
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/plan"
+)
+
+// acrossRows resolves the terms whose value depends on more than one row.
+func (r Resolver) acrossRows(e Expr) (value scalar.Expr, err error) {
+	switch t := e.term.(type) {
+	case Aggregate:
+		return r.aggregate(e, string(t))
+	case Grouping:
+		return r.grouping(e)
+	case Filter:
+		if !e.args[0].Aggregates() {
+			return nil, fmt.Errorf("%s: Filter belongs on an aggregate, or right before one; use Frame.Filter to drop rows", e)
+		}
+		r.filters = append(slices.Clip(r.filters), e.args[1])
+		return r.Resolve(e.args[0])
+	case Order:
+		r.running = true
+		r.order, err = r.perRow().unordered().SortKeys(e.args[1:])
+	case Partition:
+		r.partition, err = eachExpanded(r.perRow(), e.args[1:], r.perRow().unordered().key)
+	case Rows, Range:
+		r.frame = t
+	}
+	_, ordersOnly := e.term.(Order)
+	name, ranks := e.term.(Ranking)
+	switch {
+	case err != nil:
+		return nil, err
+	case r.groups != nil && !ordersOnly:
+		return nil, fmt.Errorf("%s has a value for each row; aggregate it, or use it in WithColumns after Agg", e)
+	case ranks:
+		return r.ranking(e, name)
+	case !e.args[0].Aggregates():
+		return nil, fmt.Errorf("%s: there is no aggregate or ranking for the window to apply to", e)
+	}
+	return r.Resolve(e.args[0])
+}
+
+// perRow returns the resolver for the arguments of an aggregate. Windows in
+// them keep its partition and order, and within an aggregation see one group.
+func (r Resolver) perRow() Resolver {
+	if r.groups != nil {
+		rows := r.groups.rows
+		rows.order = r.order
+		return rows
+	}
+	r.filters, r.frame, r.running = nil, nil, false
+	return r
+}
+
+func (r Resolver) unordered() Resolver {
+	r.order = nil
+	return r
+}
+
+// scope returns the rows that an aggregate sees. With an order and no frame,
+// they run to the last peer of the current row, as in SQL.
+func (r Resolver) scope() (plan.Scope, error) {
+	s := plan.Scope{Partition: r.partition, Order: r.order}
+	switch frame := r.frame.(type) {
+	case Rows:
+		s.Frame = plan.Frame(frame)
+	case Range:
+		return s.Within(frame.From, frame.To)
+	default:
+		if r.running {
+			s.Frame.To = plan.Peers.To
+		}
+	}
+	return s, nil
+}
+
+func (r Resolver) aggregate(e Expr, name string) (value scalar.Expr, err error) {
+	call, rows := plan.Call{Name: name, Origin: r.origin(e)}, r.perRow()
+	args, filters := slices.Clone(e.args), slices.Clip(r.filters)
+	for i := range args {
+		for args[i].filtersRows() {
+			args[i], filters = args[i].args[0], append(filters, args[i].args[1])
+		}
+	}
+	if call.Args, err = rows.resolveAll(args); err != nil {
+		return nil, err
+	}
+	for _, filter := range filters {
+		cond, err := rows.Condition(filter)
+		if err != nil {
+			return nil, err
+		}
+		if call.Filter != nil {
+			cond = scalar.Must(scalar.And, cond, call.Filter)
+		}
+		call.Filter = cond
+	}
+	if r.groups != nil {
+		if r.order != nil && plan.IsOrdered(name) {
+			call.Rank = r.windows.Measure(alir.Start, plan.Scope{Partition: rows.partition, Order: r.order, Frame: plan.CurrentRow})
+		}
+		value, err = r.groups.Call(call)
+		return value, Mismatch(e, err)
+	}
+	scope, err := r.scope()
+	if err == nil {
+		value, err = r.windows.Call(call, scope)
+	}
+	return value, Mismatch(e, err)
+}
+
+// filtersRows reports whether e is a Filter that is meant for the aggregate around it.
+func (e Expr) filtersRows() bool {
+	_, filters := e.term.(Filter)
+	return filters && !e.args[0].Aggregates()
+}
+
+// measurer gives a measure of a frame in the window of a ranking.
+type measurer func(alir.Measure, plan.Frame) scalar.Expr
+
+var one = scalar.Fix(scalar.NewInt(1))
+
+func (m measurer) size() scalar.Expr { return m(alir.End, plan.WholePartition) }
+
+// rankings defines each ranking by measures of frames.
+var rankings = map[Ranking]func(o scalar.Origin, m measurer, args []scalar.Expr) (scalar.Expr, error){
+	"row_number": func(_ scalar.Origin, m measurer, _ []scalar.Expr) (scalar.Expr, error) {
+		return m(alir.End, plan.CurrentRow), nil
+	},
+	"row_count": func(_ scalar.Origin, m measurer, _ []scalar.Expr) (scalar.Expr, error) { return m.size(), nil },
+	"rank": func(o scalar.Origin, m measurer, _ []scalar.Expr) (scalar.Expr, error) {
+		return o.Apply(scalar.Add, m(alir.Start, plan.Peers), one)
+	},
+	"dense_rank": func(o scalar.Origin, m measurer, _ []scalar.Expr) (scalar.Expr, error) {
+		return o.Apply(scalar.Add, m(alir.Moves, plan.Peers), one)
+	},
+	"percent_rank": func(o scalar.Origin, m measurer, _ []scalar.Expr) (scalar.Expr, error) {
+		others := scalar.Must(scalar.If, scalar.Must(scalar.Gt, m.size(), one), scalar.Must(scalar.Sub, m.size(), one), one)
+		return o.Apply(scalar.Div, m(alir.Start, plan.Peers), others)
+	},
+	"cume_dist": func(o scalar.Origin, m measurer, _ []scalar.Expr) (scalar.Expr, error) {
+		return o.Apply(scalar.Div, m(alir.End, plan.Peers), m.size())
+	},
+	"ntile": func(o scalar.Origin, m measurer, args []scalar.Expr) (scalar.Expr, error) {
+		return o.Apply(fold.Tile, m(alir.Start, plan.CurrentRow), m.size(), args[0])
+	},
+}
+
+func (r Resolver) ranking(e Expr, name Ranking) (scalar.Expr, error) {
+	if r.filters != nil {
+		return nil, fmt.Errorf("%s takes no Filter", e)
+	}
+	args, err := r.perRow().resolveAll(e.args)
+	if err != nil {
+		return nil, err
+	}
+	value, err := rankings[name](r.origin(e), func(m alir.Measure, frame plan.Frame) scalar.Expr {
+		return r.windows.Measure(m, plan.Scope{Partition: r.partition, Order: r.order, Frame: frame})
+	}, args)
+	return value, Mismatch(e, err)
+}
