@@ -9,7 +9,7 @@ import (
 
 // The functions here take a stored count and a constant, and give a count of any type.
 var (
-	countTimes = defineFallible(counting("count_times", (*big.Int).Mul)).exact()
+	countTimes = exact(scalar.Define(counting("count_times", (*big.Int).Mul)))
 	countFloor = exact(scalar.Define(counting("count_floor", (*big.Int).Div)))
 	countTrunc = exact(scalar.Define(counting("count_trunc", (*big.Int).Quo)))
 	// countRound takes halves away from zero.
@@ -73,14 +73,9 @@ func (b *builder) recounted(e scalar.Expr, from, to int64, t scalar.Type, coarse
 	case from == to && e.Info().Type == t:
 		return e
 	case from >= to:
-		return b.as(b.pick(countTimes), t, e, fixed(from/to))
+		return b.as(countTimes, t, e, fixed(from/to))
 	}
 	return b.as(coarsen, t, e, fixed(to/from))
-}
-
-// rescaled converts e to the unit of t, whatever their zones.
-func (b *builder) rescaled(e scalar.Expr, t scalar.Type, coarsen *scalar.Func) scalar.Expr {
-	return b.recounted(e, tick(e.Info().Type), tick(t), t, coarsen)
 }
 
 // counted is the number of units in e, as an integer.
@@ -89,6 +84,25 @@ func (b *builder) counted(e scalar.Expr, u unit, coarsen *scalar.Func) scalar.Ex
 		return e
 	}
 	return b.recounted(e, tick(e.Info().Type), u.nanos, int64Type, coarsen)
+}
+
+// multiplied is n times the count of e as a t. It rejects a value that t cannot hold.
+func (b *builder) multiplied(e scalar.Expr, n int64, t scalar.Type) scalar.Expr {
+	from, to, words := scalar.Any(e.Info().Type, false), scalar.Any(t, false), scalar.Any(int64Type, false)
+	lo, hi := to.Min.Int64()/n, clamp(to.Max, words.Min, words.Max).Int64()/n
+	if from.Min.Int64() < lo || from.Max.Cmp(big.NewInt(hi)) > 0 {
+		e = b.within(e, lo, hi)
+	}
+	return b.recounted(e, n, 1, t, nil)
+}
+
+// rescaled converts e to the unit of t, whatever their zones.
+func (b *builder) rescaled(e scalar.Expr, t scalar.Type) scalar.Expr {
+	from, to := tick(e.Info().Type), tick(t)
+	if from >= to {
+		return b.multiplied(e, from/to, t)
+	}
+	return b.recounted(e, from, to, t, countRound)
 }
 
 func (b *builder) within(e scalar.Expr, lo, hi int64) scalar.Expr {

@@ -102,6 +102,16 @@ func widened(a scalar.Info, clock scalar.Type, offsets int64) (lo, hi *big.Int) 
 	return minus(a.Min, room), plus(a.Max, room)
 }
 
+// onOtherClock bounds a cast that adds or takes away an offset.
+func onOtherClock(t scalar.Type, a scalar.Info, clock scalar.Type) (scalar.Info, scalar.Fault) {
+	lo, hi := widened(a, clock, 1)
+	info, fault := scalar.Bounded(t, lo, hi)
+	if fault != scalar.NoFault {
+		return info, scalar.BadValue
+	}
+	return info, fault
+}
+
 var (
 	// wallClock drops a timestamp's zone, and keeps what its clock shows.
 	wallClock = defineFallible(scalar.Definition{
@@ -111,8 +121,7 @@ var (
 			return inZone(r, t, withZone(t, ""), args)
 		},
 		Bounds: func(t scalar.Type, args []scalar.Expr) (scalar.Info, scalar.Fault) {
-			lo, hi := widened(args[0].Info(), args[0].Info().Type, 1)
-			return scalar.Bounded(t, lo, hi)
+			return onOtherClock(t, args[0].Info(), args[0].Info().Type)
 		},
 	}).exact()
 
@@ -126,8 +135,7 @@ var (
 			return inZone(r, r.To, r.To, args)
 		},
 		Bounds: func(t scalar.Type, args []scalar.Expr) (scalar.Info, scalar.Fault) {
-			lo, hi := widened(args[0].Info(), t, 1)
-			return scalar.Bounded(t, lo, hi)
+			return onOtherClock(t, args[0].Info(), t)
 		},
 	}).exact()
 
@@ -136,7 +144,7 @@ var (
 		if word(args[1]) == "" {
 			return b.fail("a zone is needed; to drop one, replace it with \"\"")
 		}
-		return b.rescaled(args[0], b.known(withZone(args[0].Info().Type, word(args[1]))), countRound)
+		return b.rescaled(args[0], b.known(withZone(args[0].Info().Type, word(args[1]))))
 	}, timestampParam, wordParam)
 
 	// ReplaceTimeZone (x, zone) is the same time on the clock of another zone, or of none.
