@@ -166,14 +166,14 @@ template <i64 Per, class... Zone> QV_INLINE i128 from_wall_clock(i64 v, Zone... 
 }
 
 QV_INLINE bool day_in_month(i32& out, i64 day, i64 year, i64 month) {
-  out = i32(days_of(year, month, day));
-  return day >= 1 && day <= month_length(year, month);
+  const bool fits = !__builtin_add_overflow(days_of(year, month, day), 0, &out);
+  return fits && year == i32(year) && month >= 1 && month <= 12 && day >= 1 && day <= month_length(year, month);
 }
 
 QV_INLINE bool second_in_minute(i64& out, double second, i64 hour, i64 minute) {
   if (!(second >= 0 && second <= 60)) return false;
   out = (hour * 60 + minute) * 60000000 + i64(second * 1e6 + 0.5);
-  return out <= day_seconds * 1000000;
+  return out >= 0 && out <= day_seconds * 1000000;
 }
 
 }  // namespace qv

@@ -53,7 +53,7 @@ func (b *builder) cast(e scalar.Expr, to scalar.Type) scalar.Expr {
 	case (from.Kind == scalar.Time || from.Kind == scalar.Duration) && to.Kind == scalar.Duration:
 		return b.rescaled(e, to)
 	}
-	return b.fail("cannot convert %s to %s", from, to)
+	return b.fail("cannot cast %s to %s", from, to)
 }
 
 // toTimestamp keeps the instant between two zones, and otherwise what the clock shows.
