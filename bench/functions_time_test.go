@@ -275,7 +275,7 @@ func timeISO() []twin {
 		{"TRY_CAST(s AS TIMESTAMP_S)", s.TryCast(timeSeconds)},
 		{"TRY_CAST(s AS TIMESTAMPTZ)", s.TryCast(timeNewYork)},
 		{"TRY_CAST(s AS DATE)", s.Str().TryToDate("")},
-		{"CASE WHEN s LIKE '%:%' THEN TRY_CAST(s AS TIME) END", frame.When(s.Str().Contains(":")).Then(s.Str().TryToTime("")).Otherwise(nil)},
+		{"TRY_CAST(s AS TIME)", s.Str().TryToTime("")},
 		{"CASE WHEN s LIKE '%:%' THEN TRY_CAST(s AS INTERVAL) END", s.TryCast(types.Duration_us)},
 		{"TRY_CAST(s AS DATE)", s.Str().TryToDate("").Dt().ToString().Str().ToDate("")},
 		{"TRY_CAST(s AS TIMESTAMPTZ)", s.TryCast(timeNewYork).Dt().ToString().Str().ToDatetime("")},

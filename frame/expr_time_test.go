@@ -152,8 +152,8 @@ func TestTimesAtTheirLimits(t *testing.T) {
 		timeSeries("s", stamps(arrow.Second, "+14:00"), math.MinInt64, math.MaxInt64),
 		timeSeries("ns", stamps(arrow.Nanosecond, "America/New_York"), math.MinInt64, math.MaxInt64),
 		timeSeries("d", arrow.FixedWidthTypes.Duration_ns, math.MinInt64, math.MaxInt64),
-		cells("day", tDate, "-2147483648 2147483647"),
-	)
+		cells("day", tI32, "-2147483648 2147483647"),
+	).WithColumns(col("day").Cast(tDate))
 	back := func(name string, dt arrow.DataType) frame.Expr {
 		return col(name).Dt().ToString().Cast(dt).Eq(col(name))
 	}

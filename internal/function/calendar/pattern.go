@@ -110,7 +110,7 @@ func (p pattern) forReading() (*scalar.Table, error) {
 		return nil, errors.New("%Z cannot be parsed; use %z for an offset, or set the zone afterwards")
 	case p.has("GV") && (!p.has("G") || p.has("bBdejmUWyY")):
 		return nil, errors.New("an ISO week (%V) needs an ISO year (%G), and they go with no other year, month, week or day")
-	case p.has("j") && p.has("bBdem") && !(p.has("bBm") && p.has("de")), p.has("U") && p.has("W"):
+	case p.has("j") && p.has("bBm") != p.has("de"), p.has("U") && p.has("W"):
 		return nil, errors.New("the format gives the day in two ways")
 	case p.has("G"):
 		dayBy = 'V'

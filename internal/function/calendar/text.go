@@ -69,12 +69,15 @@ var (
 	})
 )
 
-// The functions that take text and a format, which is empty for ISO. The lenient
-// ones give NULL for text that does not match.
+// The functions that take text and a format, which is empty for ISO. Those named
+// try_ give NULL for text that does not match.
 var (
-	ParseDate, TryParseDate           = parsing("strptime_date", dateType)
-	ParseTimestamp, TryParseTimestamp = parsing("strptime", naiveType)
-	ParseTime, TryParseTime           = parsing("strptime_time", timeType)
+	ParseDate         = parsing("strptime_date", dateType)
+	ParseTimestamp    = parsing("strptime", naiveType)
+	ParseTime         = parsing("strptime_time", timeType)
+	TryParseDate      = parsing("try_strptime_date", dateType)
+	TryParseTimestamp = parsing("try_strptime", naiveType)
+	TryParseTime      = parsing("try_strptime_time", timeType)
 )
 
 func kindName(t scalar.Type) string {
@@ -122,15 +125,11 @@ func defineStrftime() *scalar.Func {
 	return f
 }
 
-func parsing(name string, t scalar.Type) (strict, lenient *scalar.Func) {
-	strict = composed(name, func(b *builder, args []scalar.Expr) scalar.Expr {
+func parsing(name string, t scalar.Type) *scalar.Func {
+	return composed(name, func(b *builder, args []scalar.Expr) scalar.Expr {
+		b.lenient = strings.HasPrefix(name, "try_")
 		return b.parsed(args[0], args[1], t)
 	}, scalar.StringParam, wordParam)
-	lenient = composed("try_"+name, func(b *builder, args []scalar.Expr) scalar.Expr {
-		b.lenient = true
-		return b.parsed(args[0], args[1], t)
-	}, scalar.StringParam, wordParam)
-	return strict, lenient
 }
 
 // parsed reads a value of type t, in nanoseconds or in UTC if the format calls for it.
