@@ -34,7 +34,7 @@ func ExampleCxxFunc() {
 func TestCxxFunctionsKeepToThemselves(t *testing.T) {
 	t.Parallel()
 	f32 := arrow.PrimitiveTypes.Float32
-	// A call on the slot of a NULL would divide by zero.
+	// A call on the slot of a NULL, or on the row that is filtered out, would divide by zero.
 	share := frame.CxxFunc("#define run 12\nint f(int n) { return run / n; } // ends without a newline", "f", tI32, tI32)
 	scale := frame.CxxFunc("constexpr int run = 2;\nfloat f(float x, bool twice) { return abs(x) * (twice ? run : 1); }", "f", f32, f32, tBool)
 	repeat := frame.CxxFunc(`
@@ -44,7 +44,8 @@ func TestCxxFunctionsKeepToThemselves(t *testing.T) {
 			while (n-- > 0) all += s;
 			return all;
 		}`, "f", tText, tText, tI64)
-	rows := frameWith(cells("n", tI64, "3 N 1"), cells("s", tText, "abcdefgh b é"))
+	rows := frameWith(cells("n", tI64, "3 N 1 0"), cells("s", tText, "abcdefgh b é zero")).
+		Filter(col("s").Ne("zero")).Filter(share.Call(col("n")).NeMissing(0))
 	requireBag(t, rows.Select(share.Call(col("n")), share.Call(4).As("again"), scale.Call(-0.25, col("n").Gt(1)).As("x"), repeat.Call(col("s"), col("n"))),
 		"4 3 0.5 abcdefghabcdefghabcdefgh, N 3 N N, 12 3 0.25 é")
 }

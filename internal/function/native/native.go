@@ -41,7 +41,13 @@ func (f Function) Func() (*scalar.Func, error) {
 	for i, t := range f.Params {
 		d.Params = append(d.Params, parameter(i, t))
 	}
+	// It never reports a fault. Claiming one keeps the planner from running it on
+	// rows that the user has filtered out, where it might crash.
+	d.Fault = scalar.Overflow
 	fn := d.Func()
+	fn.Try = func(c *scalar.Call, args []string, out string) string {
+		return fmt.Sprintf("(%s = %s, false)", out, fn.Cxx(c, args))
+	}
 	fn.Source = f.includes() + f.definition(namespace) + f.adapter(namespace)
 	return fn, nil
 }
