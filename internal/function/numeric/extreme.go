@@ -8,7 +8,7 @@ import (
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
-// Clip(x, low, high) is x within the bounds that are not NULL. If they cross, it is high.
+// Clip holds x within those of low and high that are not NULL. If they cross, it is high.
 var Clip = scalar.Define(scalar.Definition{
 	Name: "clip", Header: header, Cheap: true,
 	Params: []scalar.Param{

@@ -15,7 +15,7 @@ const Few = 8
 const header = "fn_set.h"
 
 var (
-	// IsIn(x, values...) is SQL's x IN (values).
+	// IsIn is SQL's x IN (values), with x as its first argument.
 	IsIn *scalar.Func
 	// IsInBytes is IsIn for one binary constant, which beside a number is a list
 	// of them: Go cannot tell a []uint8 from a []byte.
