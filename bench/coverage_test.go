@@ -21,12 +21,18 @@ import (
 // compilerFuncs are the functions that only the compiler calls, to carry out a plan.
 var compilerFuncs = []string{"units", "pack", "reach", "before"}
 
+// alirFuncs have no method. Their cases run as ALIR, whose calls no plan shows.
+var alirFuncs = []string{"divide"}
+
 // TestEveryFunctionHasACase takes its evidence from the cases that compare values:
 // one that only has to fail does not count.
 func TestEveryFunctionHasACase(t *testing.T) {
 	t.Parallel()
 	t.Run("scalar", func(t *testing.T) {
 		called := map[string]bool{}
+		for _, name := range alirFuncs {
+			called[name] = true
+		}
 		for topic, groups := range topics {
 			for _, g := range groups {
 				if !g.fails && len(g.failing) == 0 {

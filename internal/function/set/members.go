@@ -26,7 +26,7 @@ func domainOf(i scalar.Info) domain {
 // the domain's own unit.
 type members struct {
 	domain
-	least, greatest count // of a domain that is not wide
+	least, greatest count
 
 	counts []count
 	floats []float64
@@ -35,7 +35,11 @@ type members struct {
 
 func (l *List) membersIn(d domain) (*members, error) {
 	m := &members{domain: d}
-	if all := scalar.Any(d.Type, false); d.Kind.IsCounted() {
+	all := scalar.Any(d.Type, false)
+	if d.wide {
+		all = scalar.Any(scalar.DecimalOf(scalar.MaxPrecision, 0), false)
+	}
+	if d.Kind.IsCounted() {
 		m.least, m.greatest = decimal128.FromBigInt(all.Min), decimal128.FromBigInt(all.Max)
 	}
 	for _, b := range l.batches {
@@ -100,7 +104,7 @@ func (m *members) addLiteral(l *scalar.Literal) error {
 }
 
 func (m *members) addCount(v count, scale int) {
-	if v, ok := rescaled(v, m.Scale-scale); ok && (m.wide || !v.Less(m.least) && !v.Greater(m.greatest)) {
+	if v, ok := rescaled(v, m.Scale-scale); ok && !v.Less(m.least) && !v.Greater(m.greatest) {
 		m.counts = append(m.counts, v)
 	}
 }
