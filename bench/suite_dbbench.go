@@ -74,9 +74,23 @@ func dbbenchGroupBys(data *dataset) []*query {
 		by("groupby-q3", "id3", "sum(v1), avg(v3)", v1.Sum(), v3.Mean()),
 		by("groupby-q4", "id4", "avg(v1), avg(v2), avg(v3)", v1.Mean(), v2.Mean(), v3.Mean()),
 		by("groupby-q5", "id6", "sum(v1), sum(v2), sum(v3)", v1.Sum(), v2.Sum(), v3.Sum()),
+		by("groupby-q6", "id4, id5", "median(v3), stddev_samp(v3)", v3.Median().As("median"), v3.Std().As("std")),
 		by("groupby-q7", "id3", "max(v1) - min(v2)", v1.Max().Sub(v2.Min())),
+		{
+			name: "groupby-q8", data: data, chain: largestTwo,
+			sql: "SELECT id6, v3 FROM x WHERE v3 IS NOT NULL QUALIFY row_number() OVER (PARTITION BY id6 ORDER BY v3 DESC) <= 2",
+		},
+		by("groupby-q9", "id2, id4", "pow(corr(v1, v2), 2)", frame.Corr(v1, v2).Pow(2)),
 		by("groupby-q10", "id1, id2, id3, id4, id5, id6", "sum(v3), count(*)", v3.Sum(), frame.Count()),
 	}
+}
+
+func largestTwo(table tables) *frame.Frame {
+	return table("x").
+		Filter(frame.Col("v3").IsNotNull()).
+		WithColumns(frame.RowNumber().Over("id6").OrderBy(frame.Col("v3").Desc()).As("place")).
+		Filter(frame.Col("place").Le(2)).
+		Select("id6", "v3")
 }
 
 // dbbenchJoins keep all columns of both tables, and the key once.
