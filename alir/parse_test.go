@@ -62,11 +62,11 @@ var faults = []struct{ text, message string }{
 	{"let T(n) :=\n  (1)\n(2)", `line 5, column 1: expected "in", but found "("`},
 	{"let A(n) :=\n  (1)\nin\n(2)", `line 3, column 1: "A" cannot name a new relation`},
 	{"let T(n) :=\n  A[].n += 1\nin\n(2)", "line 4, column 3: A can be updated only directly within its own let"},
-	{"let T(n) :=\n  T[].n *= 2\nin\n(2)", `line 4, column 9: expected =, +=, min= or max=, but found "*"`},
+	{"let T(n) :=\n  T[].n *= 2\nin\n(2)", `line 4, column 9: expected a reducer, such as =, +=, min= or max=, but found "*"`},
 	{"let T(k, n) :=\n  T[1, 2].n += 1\nin\n(2)", "line 3, column 1: the key of T is k, but 2 values are given for 1 attributes"},
 	{"let T(n) :=\n  T[].n += \"a\"\nin\n(2)", "line 3, column 1: sum needs a number, but has string"},
 	{"let T(n) :=\n  T[].n += 1\n  T[].n max= 1\nin\n(2)", "line 3, column 1: n is updated both by += and by max="},
-	{"let T(n) :=\n  T[].n += 1\n  (1)\nin\n(2)", "line 3, column 1: a relation that is updated must be unique, and can have neither emitted rows nor a limit"},
+	{"let T(n) :=\n  T[].n += 1\n  (1)\nin\n(2)", "line 3, column 1: a relation that is updated must be unique, and can have no emitted rows, limit or windows"},
 	{"for x ∈ A.x" + strings.Repeat("|{1}", 300), "line 3, column 1033: a domain has at most 256 parts; store some with a let"},
 	{strings.Repeat("(", 600), "line 3, column 502: nesting is deeper than 500"},
 }

@@ -122,6 +122,8 @@ func (s scope) call(c *scalar.Call) value {
 		return s.choice(c)
 	case scalar.FirstValid:
 		return s.firstValid(c)
+	case scalar.Remembered:
+		return s.remembered(c)
 	case scalar.NullTest:
 		condition := negated(s.eval(c.Args[0]).valid)
 		if condition == always {
@@ -187,6 +189,18 @@ func (s scope) choice(c *scalar.Call) value {
 	otherwise := s.in(s.out.otherwise())
 	otherwise.assign(result, otherwise.eval(c.Args[2]))
 	return result
+}
+
+func (s scope) remembered(c *scalar.Call) value {
+	s.unit.need(`#include "fn_codes.h"`)
+	code := s.eval(c.Args[0])
+	all := s.fn.locals.declare("verdicts", "qv::Verdicts", fmt.Sprintf("(%s, %s)", s.keptArena(), s.eval(c.Args[1]).code))
+	known := s.fn.names.fresh("known")
+	s.out.line("auto& %s = %s.at(%s, %s);", known, all, code.code, spelled(code.valid))
+	first := s.when(fmt.Sprintf("QV_RARELY(%s == qv::Verdicts::Unknown)", known))
+	v := first.eval(c.Args[2])
+	first.out.line("%s = !(%s) ? qv::Verdicts::Null : %s ? qv::Verdicts::True : qv::Verdicts::False;", known, spelled(v.valid), v.code)
+	return value{fmt.Sprintf("(%s == qv::Verdicts::True)", known), fmt.Sprintf("(%s != qv::Verdicts::Null)", known), scalar.RepBool}
 }
 
 func (s scope) firstValid(c *scalar.Call) value {

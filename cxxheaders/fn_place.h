@@ -1,21 +1,8 @@
-// Functions of a place among rows, or in a table that Go has prepared. It may be any bits.
+// Functions of a row's place among others.
 #pragma once
 #include "value.h"
 
 namespace qv {
-
-// The table is its length, its values, and one more for indices out of range.
-QV_INLINE i64 lookup(i64 index, i64, const void* table) {
-  const i32* const words = static_cast<const i32*>(table);
-  return words[1 + min<u64>(index, words[0])];
-}
-
-// The table starts with offsets from its own start. The text after the last is empty.
-QV_INLINE Str decode(i32 code, i64 count, const void* table) {
-  const char* const bytes = static_cast<const char*>(table);
-  const char* const offset = bytes + 8 * min<u64>(code, count);
-  return {bytes + load<i64>(offset), load<i64>(offset + 8) - load<i64>(offset)};
-}
 
 inline i64 tile(i64 place, i64 rows, i64 tiles) {
   if (place < 0 || place >= rows || tiles < 1) return 1;

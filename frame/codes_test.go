@@ -14,7 +14,6 @@ import (
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/codegen"
 	"github.com/quiver-frame/quiver/internal/engine"
-	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
@@ -43,11 +42,11 @@ func TestKernelsReadCodesAndRowNumbers(t *testing.T) {
 		codesOf(t, [2]string{`["x", "y"]`, `[1]`}, [2]string{`["x", "y", "z"]`, `[2, 0, null, 1, 2]`}),
 	}}
 	input := &alir.Relation{Name: "Rows"}
-	var infos []scalar.Info
+	var infos []column.Result
 	for i, c := range table.Columns {
 		stats, err := c.Stats()
 		require.NoError(t, err)
-		input.Attrs, infos = append(input.Attrs, alir.Attr{Name: fmt.Sprint("c", i), Info: stats.Info}), append(infos, stats.Info)
+		input.Attrs, infos = append(input.Attrs, alir.Attr{Name: fmt.Sprint("c", i), Info: stats.Info}), append(infos, column.Result{Attr: i, Info: stats.Info})
 	}
 	for name, text := range map[string]string{
 		"by segment":       "output(a, b, c)\nfor i ∈ Rows.row\n  (Rows.c0, Rows.c1, Rows.c2)",

@@ -10,7 +10,6 @@ import (
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/codegen"
 	"github.com/quiver-frame/quiver/internal/engine"
-	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/plan/lower"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -78,6 +77,7 @@ func collect(ctx context.Context, op string, compile compiler, opts []Option) (t
 type compilation struct {
 	settings
 	names   []string
+	results []column.Result
 	query   *plan.Query // nil for a program that was written as ALIR
 	program *alir.Program
 	kernel  *codegen.Kernel
@@ -111,6 +111,7 @@ func (f *Frame) compile(ctx context.Context, s settings) (*compilation, error) {
 		return nil, err
 	}
 	program, inputs := lower.Query(c.query)
+	c.results, _ = c.query.Results()
 	if err := c.generate(program, inputs); err != nil {
 		return nil, err
 	}
@@ -127,12 +128,17 @@ func (c *compilation) generate(program *alir.Program, inputs map[string]*column.
 	return err
 }
 
-func (c *compilation) run(ctx context.Context) (*Table, error) {
-	columns := make([]scalar.Info, len(c.names))
-	for i := range columns {
-		columns[i] = c.program.Output.Attrs[i].Info
+// resultsOf returns a column for each attribute of an output.
+func resultsOf(output *alir.Relation) []column.Result {
+	results := make([]column.Result, len(output.Attrs))
+	for i, a := range output.Attrs {
+		results[i] = column.Result{Attr: i, Info: a.Info}
 	}
-	result, err := engine.Run(ctx, c.kernel, columns, c.threads)
+	return results
+}
+
+func (c *compilation) run(ctx context.Context) (*Table, error) {
+	result, err := engine.Run(ctx, c.kernel, c.results, c.threads)
 	if err != nil {
 		return nil, err
 	}

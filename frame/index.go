@@ -10,7 +10,6 @@ import (
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/engine"
-	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -54,10 +53,9 @@ func (h *heldRows) index(ctx context.Context, levels []Level, keys []string, thr
 		return err
 	}
 	input := &alir.Relation{Name: "Rows"}
-	var infos []scalar.Info
 	for i, c := range h.table.Columns {
 		stats, _ := c.Stats()
-		input.Attrs, infos = append(input.Attrs, alir.Attr{Name: names.Fresh(all[i]), Info: stats.Info}), append(infos, stats.Info)
+		input.Attrs = append(input.Attrs, alir.Attr{Name: names.Fresh(all[i]), Info: stats.Info})
 	}
 	output := &alir.Relation{Attrs: input.Attrs}
 	for _, level := range levels {
@@ -77,7 +75,7 @@ func (h *heldRows) index(ctx context.Context, levels []Level, keys []string, thr
 	}
 	// Only a user's own layer can keep pointers to the text of its keys.
 	keepsText := levels[0].layer.Hosted && slices.ContainsFunc(h.columns(levels[0].columns), func(c *column.Column) bool { return c.Type.Kind.IsText() })
-	result, index, err := engine.BuildIndex(ctx, c.kernel, infos, threads, keepsText)
+	result, index, err := engine.BuildIndex(ctx, c.kernel, resultsOf(output), threads, keepsText)
 	if err != nil {
 		return err
 	}

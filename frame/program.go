@@ -86,7 +86,7 @@ func (p *Program) compile(ctx context.Context, s settings) (*compilation, error)
 		}
 		tables[r.Name] = &column.Table{Rows: h.table.Rows, Columns: h.columns(attrNames(r.Attrs)), Layout: h.table.Layout}
 	}
-	c.names = attrNames(program.Output.Attrs)
+	c.names, c.results = attrNames(program.Output.Attrs), resultsOf(program.Output)
 	err = c.generate(program, tables)
 	c.stats.Plan = time.Since(start) - c.stats.Load
 	return c, err

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/quiver-frame/quiver/im"
+	"github.com/quiver-frame/quiver/internal/function/codes"
 	"github.com/quiver-frame/quiver/internal/function/fold"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -103,7 +104,7 @@ func (a *Aggregation) Grouping(keys []int) scalar.Expr {
 }
 
 func (a *Aggregation) leftOut(set scalar.Expr, keys ...int) scalar.Expr {
-	return fold.Lookup(set, mapped(a.sets, func(kept []int) (bits int32) {
+	return codes.Lookup(set, mapped(a.sets, func(kept []int) (bits int32) {
 		for _, k := range keys {
 			if bits *= 2; !slices.Contains(kept, k) {
 				bits++

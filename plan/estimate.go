@@ -181,6 +181,8 @@ func (f *Facts) share(n Node, cond scalar.Expr) float64 {
 		return f.Selectivity(n, c.Args...)
 	case scalar.Or:
 		return min(1, f.share(n, c.Args[0])+f.share(n, c.Args[1]))
+	case scalar.Once:
+		return f.share(n, c.Args[2])
 	case scalar.Not:
 		return 1 - f.share(n, c.Args[0])
 	case scalar.Eq:

@@ -126,7 +126,7 @@ func (n *Join) Flipped(kind JoinKind) *Join {
 
 func (n *Join) with(in []Node) Node {
 	j := NewJoin(n.Kind, in[0], in[1], n.Keys, n.Conds)
-	j.InPlace = n.InPlace
+	j.InPlace, j.InOrder = n.InPlace, n.InOrder
 	return j
 }
 

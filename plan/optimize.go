@@ -16,9 +16,11 @@ var rewrites = []struct {
 	{"push filters", pushFilters},
 	{"push limits", pushLimits},
 	{"merge counts", mergeCounts},
+	{"use codes", useCodes},
 	{"order joins", orderJoins},
 	{"prune columns", pruneColumns},
 	{"choose join sides", chooseSides},
+	{"read late", readLate},
 }
 
 // Optimize gives each scan its table, whose statistics must have been taken

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quiver-frame/quiver/alir"
@@ -13,7 +14,13 @@ import (
 // String prints the plan as a tree, each operator above its inputs.
 func (q *Query) String() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "Output %s\n", list(q.Output))
+	outputs := slices.Clone(q.Output)
+	for i, from := range q.From {
+		if from != nil {
+			outputs[i] = scalar.QuoteName(q.Labels[i]) + "[" + outputs[i] + "]"
+		}
+	}
+	fmt.Fprintf(&b, "Output %s\n", list(outputs))
 	var write func(n Node, indent string)
 	write = func(n Node, indent string) {
 		b.WriteString(indent + strings.TrimSpace(describe(n)) + "\n")

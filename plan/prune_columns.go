@@ -38,7 +38,7 @@ func prune(n Node, used map[string]bool) Node {
 	}
 	switch n := n.(type) {
 	case *Scan:
-		return n.keep(used)
+		return n.keep(func(name string) bool { return used[name] })
 	case *Compute:
 		columns := slices.DeleteFunc(slices.Clone(n.Columns), func(c Named) bool { return !used[c.Name] })
 		if len(columns) == 0 {
@@ -78,12 +78,12 @@ func prune(n Node, used map[string]bool) Node {
 	return below(n)
 }
 
-func (n *Scan) keep(used map[string]bool) *Scan {
+func (n *Scan) keep(wanted func(name string) bool) *Scan {
 	kept := &Scan{Source: n.Source}
 	kept.maxRows = n.maxRows
 	var positions []int
 	for i, f := range n.schema {
-		if used[f.Name] {
+		if wanted(f.Name) {
 			kept.schema, kept.Columns, positions = append(kept.schema, f), append(kept.Columns, n.Columns[i]), append(positions, i)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quiver-frame/quiver/im"
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // Query is a whole plan in which no two columns share a name.
@@ -13,7 +14,9 @@ type Query struct {
 	Root   Node
 	Output []string // the columns of Root that the user gets, in order
 	Labels []string // what the user calls them
-	names  *Names
+	// From has, for an output that is a position, the column that the user gets a row of.
+	From  []*column.Column
+	names *Names
 }
 
 // Resolve gives every column a name of its own, and keeps only those that the
@@ -26,6 +29,7 @@ func Resolve(root Node) *Query {
 	n, columns := q.rename(root)
 	q.Output = mapped(root.Schema(), func(f Field) string { return columns[f.Name] })
 	q.Root, q.Labels = n, root.Schema().Names()
+	q.From = make([]*column.Column, len(q.Output))
 	q.Root = pruneColumns(q)
 	return q
 }

@@ -56,6 +56,7 @@ void check_result(i64 appended, i64 limit, int threads) {
 
   Output out[result_columns] = {};
   run.outputs = out, run.output_count = result_columns;
+  for (i64 c = 0; c < result_columns; ++c) out[c].field = c, out[c].is_text = result_fields[c].rep == Rep::Str;
   qv_measure(&run);
   for (int c = 0; c < result_columns; ++c) {
     const i64 width = out[c].width = result_widths[c];
@@ -105,6 +106,7 @@ TEST(result_is_freed_after_a_memory_failure) {
     CheckedRun run(1, limit);
     Output out[result_columns] = {};
     run.outputs = out, run.output_count = result_columns;
+    for (i64 c = 0; c < result_columns; ++c) out[c].field = c, out[c].is_text = result_fields[c].rep == Rep::Str;
     finish(run, rows, no_limit);
     CHECK(run.status == (run.result ? Ok : OutOfMemory));
     if (run.result) qv_measure(&run);

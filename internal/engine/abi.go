@@ -28,8 +28,11 @@ const (
 	statusFirstSite
 )
 
-// nativeOutput is qv::Output, in cxxheaders/runtime_result.h.
+// nativeOutput is qv::Output, in cxxheaders/runtime_output.h.
 type nativeOutput struct {
+	field                   int64
+	from                    uintptr
+	stride, isText          int64
 	width                   int64
 	values, bytes, validity unsafe.Pointer
 	textBytes, nulls        int64

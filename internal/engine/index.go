@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/quiver-frame/quiver/codegen"
-	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // Index is what the first layer of a kernel's output keeps beside its rows. Its
@@ -21,7 +21,7 @@ func (x *Index) Address(pins *runtime.Pinner) unsafe.Pointer {
 
 // BuildIndex is Run for a kernel whose output has levels. With keepInputs, they
 // stay pinned as long as the index, which may then point at their text.
-func BuildIndex(ctx context.Context, k *codegen.Kernel, columns []scalar.Info, threads int, keepInputs bool) (result *Result, index *Index, err error) {
+func BuildIndex(ctx context.Context, k *codegen.Kernel, columns []column.Result, threads int, keepInputs bool) (result *Result, index *Index, err error) {
 	c := newCall(ctx, k, threads)
 	defer func() {
 		if index == nil {

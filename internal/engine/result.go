@@ -20,8 +20,17 @@ type buffers struct {
 }
 
 // readResult allocates Go buffers of the exact size, and has the runtime fill them.
-func (c *call) readResult(columns []scalar.Info) ([]arrow.Array, error) {
-	outputs := make([]nativeOutput, len(columns)+1)
+func (c *call) readResult(results []column.Result) ([]arrow.Array, error) {
+	outputs, columns := make([]nativeOutput, len(results)+1), make([]scalar.Info, len(results))
+	for i, r := range results {
+		if columns[i], outputs[i].field = r.Info, int64(r.Attr); r.Info.Kind.IsText() {
+			outputs[i].isText = 1
+		}
+		if r.From != nil {
+			table := &column.Table{Rows: r.From.Rows, Columns: []*column.Column{r.From}}
+			outputs[i].from, outputs[i].stride = table.Bind(&c.pins), int64(r.From.Stride())
+		}
+	}
 	c.pins.Pin(&outputs[0])
 	c.run.outputs, c.run.outputCount = &outputs[0], int64(len(columns))
 	if slices.ContainsFunc(columns, func(i scalar.Info) bool { return i.Kind.IsText() }) {

@@ -15,8 +15,8 @@ import (
 
 	"github.com/quiver-frame/quiver/codegen"
 	"github.com/quiver-frame/quiver/cxxheaders"
-	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/jit"
+	"github.com/quiver-frame/quiver/storage/column"
 )
 
 var headers = sync.OnceValues(func() (*jit.Headers, error) { return jit.NewHeaders(cxxheaders.Files) })
@@ -30,8 +30,8 @@ type Result struct {
 	CompileTime, RunTime time.Duration
 }
 
-// Run runs k and returns the first len(columns) attributes of its output.
-func Run(ctx context.Context, k *codegen.Kernel, columns []scalar.Info, threads int) (*Result, error) {
+// Run runs k and returns the given columns of its output.
+func Run(ctx context.Context, k *codegen.Kernel, columns []column.Result, threads int) (*Result, error) {
 	c := newCall(ctx, k, threads)
 	defer c.close()
 	return c.execute(columns)
@@ -41,7 +41,7 @@ func newCall(ctx context.Context, k *codegen.Kernel, threads int) *call {
 	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: memoryLimit()}}
 }
 
-func (c *call) execute(columns []scalar.Info) (*Result, error) {
+func (c *call) execute(columns []column.Result) (*Result, error) {
 	library, report, err := load(c.ctx, c.kernel)
 	if err != nil {
 		return nil, err

@@ -47,6 +47,7 @@ const (
 	Choice                      // the second argument if the first is true, else the third
 	FirstValid                  // the first argument that is not NULL
 	NullTest                    // whether the argument is NULL
+	Remembered                  // the last argument, which is evaluated once for each value of the first
 )
 
 func (r NullRule) nullable(args []Expr) bool {
@@ -56,6 +57,8 @@ func (r NullRule) nullable(args []Expr) bool {
 		return slices.ContainsFunc(args[1:], nullable)
 	case FirstValid:
 		return !slices.ContainsFunc(args, func(e Expr) bool { return !nullable(e) })
+	case Remembered:
+		return nullable(args[len(args)-1])
 	case NullTest:
 		return false
 	}
@@ -154,6 +157,9 @@ func Named(name string) (*Func, bool) {
 	}
 	return nil, false
 }
+
+// Compares reports whether f is one of the six comparisons.
+func (f *Func) Compares() bool { return f.precedence == PrecCompare }
 
 // Funcs returns the table of functions.
 func Funcs() []*Func { return slices.Clone(table) }

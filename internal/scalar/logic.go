@@ -58,6 +58,15 @@ func TestedNotNull(cond Expr) (Expr, bool) {
 	return nil, false
 }
 
+// Once is the function of OnceForEach.
+var Once = &Func{Name: "once", Nulls: Remembered, Routine: true}
+
+// OnceForEach returns a condition that depends on a code below count alone, so
+// that its value for each code can be remembered.
+func OnceForEach(code Expr, count int, cond Expr) Expr {
+	return Origin{}.call(Once, Of(Bool), code, NewInt(int64(count)), cond)
+}
+
 func choice() Func {
 	return Func{
 		Name: "if", minArgs: 3, maxArgs: 3, Nulls: Choice,

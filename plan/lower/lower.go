@@ -18,7 +18,7 @@ import (
 )
 
 // Query returns the program for q and the data of its inputs. The program's
-// output starts with the columns of q, and may end with keys to sort by.
+// output starts with the fields of q.Results, and may end with keys to sort by.
 func Query(q *plan.Query) (*alir.Program, map[string]*column.Table) {
 	l := &lowerer{
 		program:   &alir.Program{},
@@ -38,12 +38,13 @@ func Query(q *plan.Query) (*alir.Program, map[string]*column.Table) {
 		}
 	})
 
-	schema := q.Root.Schema()
-	var fields plan.Schema
-	for _, name := range q.Output {
-		fields = append(fields, schema[schema.Index(name)])
-	}
-	output, body := l.list(q.Root, fields, func(i int) string { return q.Labels[i] })
+	results, fields := q.Results()
+	output, body := l.list(q.Root, fields, func(attr int) string {
+		if i := slices.IndexFunc(results, func(r column.Result) bool { return r.Attr == attr }); results[i].From == nil {
+			return q.Labels[i]
+		}
+		return fields[attr].Name
+	})
 	for _, let := range slices.Backward(l.lets) {
 		let.Body = body
 		body = []alir.Stmt{let}

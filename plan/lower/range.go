@@ -48,7 +48,7 @@ func inequalities(n *plan.Join) []inequality {
 	return found
 }
 
-// withoutDifference rewrites a − b < k, for exact numbers, so that the side
+// withoutDifference rewrites a − b < k, for exact numbers and times, so that the side
 // which is not of the left input stands alone. It returns nil if it cannot.
 func withoutDifference(cond scalar.Expr, left plan.Schema) scalar.Expr {
 	c, ok := cond.(*scalar.Call)
@@ -56,10 +56,14 @@ func withoutDifference(cond scalar.Expr, left plan.Schema) scalar.Expr {
 		return nil
 	}
 	difference, ok := c.Args[0].(*scalar.Call)
-	if !ok || difference.Func != scalar.Sub || !difference.Info().Kind.IsExact() {
+	if !ok || difference.Func != scalar.Sub {
 		return nil
 	}
 	a, b, k := difference.Args[0], difference.Args[1], c.Args[1]
+	// Times of day wrap at midnight, and so cannot be moved across.
+	if kind := difference.Info().Kind; !kind.IsExact() && (kind != scalar.Duration || a.Info().Kind == scalar.Time) {
+		return nil
+	}
 	if left.Covers(a) {
 		return scalar.Must(c.Func, scalar.Must(scalar.Sub, a, k), b)
 	}

@@ -17,6 +17,12 @@ type Layout struct {
 	Keys   [][]*Column // no two rows agree on one of these sets, even as NULLs
 }
 
+// Mentions reports whether a column is part of a level or of a key.
+func (l Layout) Mentions(c *Column) bool {
+	return slices.ContainsFunc(l.Levels, func(level Level) bool { return slices.Contains(level.Columns, c) }) ||
+		slices.Contains(slices.Concat(l.Keys...), c)
+}
+
 // Level is a level of a stored coordinate tree.
 type Level struct {
 	Columns []*Column

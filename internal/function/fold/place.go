@@ -2,26 +2,9 @@ package fold
 
 import (
 	"math"
-	"math/big"
-	"slices"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
-
-var lookup = scalar.Definition{
-	Name: "lookup", Header: "fn_place.h", Cheap: true,
-	Bounds: func(t scalar.Type, args []scalar.Expr) (scalar.Info, scalar.Fault) {
-		return scalar.Info{Type: t, Min: big.NewInt(-1), Max: args[1].Info().Max}, scalar.NoFault
-	},
-}.Func()
-
-// Lookup returns values[index], as an int64. No value is below -1, which an index
-// that is out of range gives too.
-func Lookup(index scalar.Expr, values []int32, label string) scalar.Expr {
-	table := slices.Concat([]int32{int32(len(values))}, values, []int32{-1})
-	most := scalar.NewInt(int64(slices.Max(table[1:])))
-	return scalar.Request{Func: lookup}.Call(scalar.Of(scalar.Int64), []scalar.Expr{index, most}, scalar.NewTable(label, table))
-}
 
 var integers = []scalar.Param{scalar.Int64Param, scalar.Int64Param, scalar.Int64Param}
 
