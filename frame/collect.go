@@ -18,13 +18,29 @@ import (
 // Option changes how a query runs.
 type Option struct{ apply func(*settings) }
 
-type settings struct{ threads int }
+type settings struct {
+	threads int
+	memory  *int64 // nil for the default, or the limit of the query that this one is a part of
+}
 
 // maxThreads is far above any machine's cores, and far below what ends a process.
 const maxThreads = 1024
 
 // Threads sets how many threads a query may use. The default is GOMAXPROCS.
 func Threads(n int) Option { return Option{func(s *settings) { s.threads = n }} }
+
+// MemoryLimit sets how many bytes a query may allocate for what it builds and for
+// its result; past that it fails with [ErrOutOfMemory]. Its inputs do not count.
+// The default is three quarters of the machine's or the container's memory.
+func MemoryLimit(bytes int64) Option { return Option{func(s *settings) { s.memory = &bytes }} }
+
+// limited puts the limit in the context, which also reaches the queries that sources run.
+func (s settings) limited(ctx context.Context) context.Context {
+	if s.memory == nil {
+		return ctx
+	}
+	return engine.WithMemoryLimit(ctx, *s.memory)
+}
 
 func settingsOf(opts []Option) (settings, error) {
 	s := settings{threads: min(runtime.GOMAXPROCS(0), maxThreads)}
@@ -35,6 +51,9 @@ func settingsOf(opts []Option) (settings, error) {
 	}
 	if s.threads < 1 || s.threads > maxThreads {
 		return s, fmt.Errorf("Threads(%d) is not between 1 and %d", s.threads, maxThreads)
+	}
+	if s.memory != nil && *s.memory < 1 {
+		return s, fmt.Errorf("MemoryLimit(%d) is not a positive number of bytes", *s.memory)
 	}
 	return s, nil
 }
@@ -61,7 +80,7 @@ func (compile compiler) with(ctx context.Context, opts []Option) (*compilation, 
 	case ctx == nil:
 		return nil, errors.New("the context is nil")
 	}
-	return compile(ctx, s)
+	return compile(s.limited(ctx), s)
 }
 
 func collect(ctx context.Context, op string, compile compiler, opts []Option) (t *Table, err error) {
@@ -138,7 +157,7 @@ func resultsOf(output *alir.Relation) []column.Result {
 }
 
 func (c *compilation) run(ctx context.Context) (*Table, error) {
-	result, err := engine.Run(ctx, c.kernel, c.results, c.threads)
+	result, err := engine.Run(c.limited(ctx), c.kernel, c.results, c.threads)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package frame_test
 import (
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 	"testing"
 	"time"
@@ -34,6 +35,24 @@ func TestCancellingAHugeCrossJoin(t *testing.T) {
 	cancel()
 	_, err := f.CollectContext(ctx)
 	require.ErrorIs(t, err, context.Canceled)
+}
+
+func TestMemoryLimit(t *testing.T) {
+	const rows = 1 << 20
+	copied := frameWith(rowNumbers("a", rows)).Filter(col("a").Ge(1))
+	// SortedBy collects its input in a query of its own, which has the same limit.
+	for _, f := range []*frame.Frame{copied, copied.SortedBy("a").Limit(1)} {
+		_, err := f.Collect(frame.MemoryLimit(4 << 20))
+		require.ErrorIs(t, err, frame.ErrOutOfMemory)
+		require.ErrorContains(t, err, "more than 4 MiB")
+	}
+	_, err := copied.Collect(frame.MemoryLimit(1))
+	require.ErrorIs(t, err, frame.ErrOutOfMemory)
+	for _, enough := range []int64{64 << 20, math.MaxInt64} {
+		require.Equal(t, rows-1, mustCollect(t, copied, frame.MemoryLimit(enough)).NumRows())
+	}
+	_, err = copied.Collect(frame.MemoryLimit(0))
+	require.ErrorContains(t, err, "MemoryLimit(0) is not a positive number of bytes")
 }
 
 func TestKernelsReadTheCallersBuffers(t *testing.T) {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"math"
 	"os"
 	"strconv"
@@ -8,11 +9,27 @@ import (
 	"sync"
 )
 
-// memoryLimit is what one query may allocate: three quarters of the machine's
-// memory, or of the container's. A query that would get the process killed
-// then fails instead.
-var memoryLimit = sync.OnceValue(func() int64 {
-	total := int64(math.MaxInt64 / 4)
+// maxMemory leaves the runtime room to add sizes up without overflow.
+const maxMemory = math.MaxInt64 / 4
+
+type memoryLimitKey struct{}
+
+// WithMemoryLimit sets what each run under the context may allocate.
+func WithMemoryLimit(ctx context.Context, bytes int64) context.Context {
+	return context.WithValue(ctx, memoryLimitKey{}, min(bytes, maxMemory))
+}
+
+func memoryLimit(ctx context.Context) int64 {
+	if bytes, ok := ctx.Value(memoryLimitKey{}).(int64); ok {
+		return bytes
+	}
+	return defaultMemoryLimit()
+}
+
+// defaultMemoryLimit is three quarters of the machine's memory, or of the
+// container's. A query that would get the process killed then fails instead.
+var defaultMemoryLimit = sync.OnceValue(func() int64 {
+	total := int64(maxMemory)
 	if info, err := os.ReadFile("/proc/meminfo"); err == nil {
 		if fields := strings.Fields(string(info)); len(fields) > 1 && fields[0] == "MemTotal:" {
 			if kib, err := strconv.ParseInt(fields[1], 10, 64); err == nil {

@@ -38,7 +38,7 @@ func Run(ctx context.Context, k *codegen.Kernel, columns []column.Result, thread
 }
 
 func newCall(ctx context.Context, k *codegen.Kernel, threads int) *call {
-	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: memoryLimit()}}
+	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: memoryLimit(ctx)}}
 }
 
 func (c *call) execute(columns []column.Result) (*Result, error) {
@@ -134,6 +134,9 @@ func (c *call) invoke(name string) error {
 }
 
 func (c *call) outOfMemory() error {
+	if c.run.memoryLimit < 1<<20 {
+		return fmt.Errorf("%w: the query needs more than %d bytes", ErrOutOfMemory, c.run.memoryLimit)
+	}
 	return fmt.Errorf("%w: the query needs more than %d MiB", ErrOutOfMemory, c.run.memoryLimit>>20)
 }
 
