@@ -8,7 +8,8 @@
 //
 // Take flights.Join(airports, ...).Filter(delay > 15).GroupBy("state").Agg(count).
 //
-//   - frame types the chain and builds a plan.Node for each step.
+//   - frame builds a plan.Node for each step. internal/term types its expressions,
+//     by the functions of internal/scalar and internal/function.
 //   - plan pushes the filter below the join, and picks flights to drive the loop.
 //   - plan/lower writes an alir.Program: one let stores airports in a hash layer,
 //     and one loop nest scans flights, looks each up, and updates its group.
