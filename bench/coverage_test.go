@@ -16,10 +16,11 @@ import (
 	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/internal/term"
+	"github.com/quiver-frame/quiver/plan"
 )
 
 // compilerFuncs are the functions that only the compiler calls, to carry out a plan.
-var compilerFuncs = []string{"units", "pack", "reach", "before"}
+var compilerFuncs = []string{"units", "pack", "reach", "before", "draw"}
 
 // alirFuncs have no method. Their cases run as ALIR, whose calls no plan shows.
 var alirFuncs = []string{"divide"}
@@ -46,6 +47,21 @@ func TestEveryFunctionHasACase(t *testing.T) {
 		}
 		require.Subset(t, all, compilerFuncs)
 		requireAll(t, all, func(name string) bool { return called[name] || slices.Contains(compilerFuncs, name) })
+	})
+	t.Run("aggregates", func(t *testing.T) {
+		called := map[string]bool{}
+		for _, groups := range topics {
+			for _, g := range groups {
+				for _, tw := range g.twins() {
+					walkExpr(reflect.ValueOf(tw.expr), func(v reflect.Value) {
+						if v.Type() == reflect.TypeFor[term.Aggregate]() {
+							called[v.String()] = true
+						}
+					})
+				}
+			}
+		}
+		requireAll(t, plan.AggregateNames(), func(name string) bool { return called[name] })
 	})
 	t.Run("frame", func(t *testing.T) {
 		bench := typeCheckTests(t)
@@ -74,7 +90,11 @@ var (
 // resolves them to.
 func (g *loadedGroup) noteCalls(t *testing.T, called map[string]bool) {
 	for _, tw := range append(g.twins(), g.where) {
-		noteFuncs(reflect.ValueOf(tw.expr), called)
+		walkExpr(reflect.ValueOf(tw.expr), func(v reflect.Value) {
+			if v.Type() == reflect.TypeFor[scalar.Func]() {
+				called[v.FieldByName("Name").String()] = true
+			}
+		})
 	}
 	for _, stage := range []frame.Stage{frame.StagePlan, frame.StageALIR} {
 		text, err := g.queries()[0].chain.Explain(stage)
@@ -85,21 +105,23 @@ func (g *loadedGroup) noteCalls(t *testing.T, called map[string]bool) {
 	}
 }
 
-// noteFuncs walks an expression by reflection, since frame exports none of its parts.
-func noteFuncs(v reflect.Value, called map[string]bool) {
+// walkExpr visits the parts of an expression by reflection, since frame exports none of them.
+func walkExpr(v reflect.Value, visit func(reflect.Value)) {
+	if !v.IsValid() {
+		return
+	}
+	visit(v)
 	switch v.Kind() {
 	case reflect.Pointer, reflect.Interface:
-		noteFuncs(v.Elem(), called)
+		walkExpr(v.Elem(), visit)
 	case reflect.Slice:
 		for i := range v.Len() {
-			noteFuncs(v.Index(i), called)
+			walkExpr(v.Index(i), visit)
 		}
 	case reflect.Struct:
-		if v.Type() == reflect.TypeFor[scalar.Func]() {
-			called[v.FieldByName("Name").String()] = true
-		} else if pkg := v.Type().PkgPath(); pkg == reflect.TypeFor[frame.Expr]().PkgPath() || pkg == reflect.TypeFor[term.Expr]().PkgPath() {
+		if pkg := v.Type().PkgPath(); pkg == reflect.TypeFor[frame.Expr]().PkgPath() || pkg == reflect.TypeFor[term.Expr]().PkgPath() {
 			for i := range v.NumField() {
-				noteFuncs(v.Field(i), called)
+				walkExpr(v.Field(i), visit)
 			}
 		}
 	}

@@ -48,6 +48,7 @@ func init() {
 		{"count(*) - count(str)", col("str").NullCount()},
 		{"to_microseconds(sum(epoch_us(span2))::BIGINT)", col("span2").Sum()}, {"avg(span)", col("span").Mean()}, {"avg(day)", col("day").Mean()}, {"avg(clock2)", col("clock2").Mean()},
 		{"count(*) FILTER (flag)", frame.Count().Filter(col("flag"))},
+		{"count(*) FILTER (small2 > 0 AND i82 IS NULL)", col("i82").Filter(positive).NullCount()},
 		{"count(str2) FILTER (small2 > 0)", col("str2").Filter(positive).Count()},
 		{"sum(100 % nullif(small2, 0)) FILTER (small2 > 0)", frame.Lit(100).Mod(col("small2")).Sum().Filter(positive)},
 		{"first(100 % nullif(small2, 0) ORDER BY id) FILTER (small2 > 0)", frame.Lit(100).Mod(col("small2")).First().Filter(positive)},

@@ -47,7 +47,7 @@ func numbersCastGroups() []twinGroup {
 		"1.5|2.5|-2.5|127.4|127.5|1.|.5|-.5|.|9.994|9.995|1.4999999999999999999999999|0.000000000000000000005|12345678.94|99999999.95|" +
 		"1e2|1E+2|1e-1|5e-1|1.55e1|1.e1|.e1|1e|1e+|1e 2|1e1.5|1e400|0e400|1e-400|1e38|1e39|4.9e-324|2.2250738585072011e-308|1.7976931348623157e308|" +
 		"9007199254740993|0.30000000000000004|16777217|1_000|1__0|_1|1_|1._5|1.5_5|0x1F|0X1f|-0x1|0b101|0b2|0x|0x_1|0x1_f|0xFFFFFFFFFFFFFFFF|0x10000000000000000|0o7|" +
-		"- 1|1 2|--1|-|+|1,5|1d|١|é|inf|+INF|-Infinity|infinit|nan|-NaN|true|TRUE|t|f|False|yes|Y|no|n|on|1|2| true"
+		"- 1|1 2|--1|-|+|1,5|1d|١|é|inf|+INF|-Infinity|infini|nan|-NaN|true|TRUE|t|f|False|yes|Y|no|n|on|1|2| true"
 	const halves = "0.5|-0.5|1.5|2.5|-2.5|0.125|1.005|0.285|0.995|127.4|127.5|-128.4|-128.6|255.4|255.6|99999999.95|1e-5|0.0001|123456.789|2147483647.5|1e15|1e16|1e17"
 	return []twinGroup{
 		{name: "casts_to_exact", project: numbersCasts("TRY_CAST", "flag i8 i64 u64 f32 f64 cents wide", exactTypes)},

@@ -33,7 +33,7 @@ package main
 // the fields' names and order. A float never equals an integer, nor text a blob:
 // where the engines' types differ so, cast in the SQL.
 //
-// TestEveryFunctionHasACase fails for a function or method that no topic uses.
+// TestEveryFunctionHasACase fails for a function, aggregate or method that no topic uses.
 
 import (
 	"cmp"
@@ -210,7 +210,7 @@ func (g *loadedGroup) queries() (queries []twinQuery) {
 	return queries
 }
 
-func (g *loadedGroup) twins() []twin { return slices.Concat(g.project, g.aggregate) }
+func (g twinGroup) twins() []twin { return slices.Concat(g.project, g.aggregate) }
 
 // query computes the keys, if any, and then the twins, in a known order of rows.
 func (g *loadedGroup) query(twins ...twin) twinQuery {

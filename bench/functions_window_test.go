@@ -26,6 +26,7 @@ func init() {
 		{"stddev(small2)", col("small2").Std()}, {"corr(id, i82)", frame.Corr("id", "i82")}, {"bool_or(flag2)", col("flag2").Any()},
 		{"arg_min(id, small2 * 1000 + id)", col("id").MinBy(col("small2").Mul(1000).Add(col("id")))},
 		{"median(small2)", col("small2").Median()}, {"count(DISTINCT str)", col("str").NUnique()},
+		{"count(*) FILTER (str2 IS NULL)", col("str2").NullCount()}, {"quantile_cont(id, 0.3)", col("id").Quantile(0.3)},
 		{"sum(id) FILTER (flag2)", col("id").Sum().Filter(col("flag2"))},
 	}, sums...)
 	ordered := []twin{
@@ -80,7 +81,9 @@ func init() {
 			rows("5 PRECEDING AND 2 PRECEDING", -5, -2, slices.Concat(folds[7:], ordered)...),
 			rows("2 FOLLOWING AND UNBOUNDED FOLLOWING", 2, unbounded, sums...),
 			rows("UNBOUNDED PRECEDING AND CURRENT ROW", -unbounded, 0, sums...),
-			rows("3 FOLLOWING AND 1 FOLLOWING", 3, 1, sums...))},
+			rows("3 FOLLOWING AND 1 FOLLOWING", 3, 1, sums...),
+			over("ORDER BY part", func(x e) e { return x.OrderBy("part") }, folds[7:10]...),
+			[]twin{{"log(2, sum(id + 1) OVER (ORDER BY id ROWS 2 PRECEDING))", col("id").Add(1).Sum().LogBase(2).Rows(-2, 0)}})},
 		twinGroup{name: "ranges", project: slices.Concat(
 			within("small2", x, "7 PRECEDING AND 1 FOLLOWING", -7, 1),
 			within("small2 DESC", x.Desc(), "6 PRECEDING AND 1 PRECEDING", -6, -1),

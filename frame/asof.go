@@ -76,5 +76,8 @@ func (j *joiner) asof(options []JoinOption) (plan.Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", term.ErrType, err)
 	}
+	if t := join.Tolerance; t != nil && (t.Float < 0 || t.Info().Kind.IsCounted() && t.Int().Sign() < 0) {
+		return nil, fmt.Errorf("the Tolerance %s is negative", t)
+	}
 	return n, nil
 }

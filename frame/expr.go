@@ -49,7 +49,7 @@ func callAs(fn *scalar.Func, to scalar.Type, operands ...Operand) Expr {
 
 // shorthand is meaning, shown and named as a call on the operands.
 func shorthand(name string, meaning Expr, operands ...Operand) Expr {
-	return apply(term.Shorthand(name), append([]Operand{meaning}, operands...)...)
+	return apply(term.Shorthand{Name: name}, append([]Operand{meaning}, operands...)...)
 }
 
 // constant returns an operand that must be a literal. role names it in an error.

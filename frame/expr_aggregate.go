@@ -17,9 +17,7 @@ func Count() Expr { return aggregate("count") }
 func (e Expr) Count() Expr { return aggregate("count", e) }
 
 // NullCount counts the rows of a group in which e is NULL.
-func (e Expr) NullCount() Expr {
-	return shorthand("null_count", Count().Sub(e.Count()), e)
-}
+func (e Expr) NullCount() Expr { return aggregate("null_count", e) }
 
 // NUnique counts the different values of e. NULL is not one of them.
 func (e Expr) NUnique() Expr { return aggregate("count_distinct", e) }

@@ -63,6 +63,11 @@ func (e Expr) within(t term.Term, keys ...term.Expr) Expr {
 	return Expr{term.New(t, append([]term.Expr{e.x}, keys...)...)}
 }
 
+// framed is a shorthand for a window function that chooses its own rows.
+func framed(name string, meaning Expr, operands ...Operand) Expr {
+	return apply(term.Shorthand{Name: name, Framed: true}, append([]Operand{meaning}, operands...)...)
+}
+
 func ranking(name string, operands ...Operand) Expr { return apply(term.Ranking(name), operands...) }
 
 // RowNumber numbers the rows of a window from 1.
@@ -100,7 +105,7 @@ func (e Expr) DenseRank() Expr { return e.ranked("dense_rank", DenseRank()) }
 func (e Expr) ranked(name string, rank Expr) Expr {
 	key := e.NullsLast()
 	e.x.Descending, e.x.NullsFirst = nil, nil
-	return shorthand(name, e.orNull(rank.OrderBy(key)), e)
+	return framed(name, e.orNull(rank.OrderBy(key)), e)
 }
 
 // orNull is value where e is not NULL.
@@ -110,24 +115,24 @@ func (e Expr) orNull(value Expr) Expr { return When(e.IsNotNull()).Then(value).O
 // It is NULL if the window has no such row.
 func (e Expr) Shift(n int) Expr {
 	back := -max(min(n, Unbounded-1), 1-Unbounded)
-	return shorthand("shift", e.First().Rows(back, back), e, n)
+	return framed("shift", e.First().Rows(back, back), e, n)
 }
 
 // Diff is e less its [Expr.Shift].
-func (e Expr) Diff(n int) Expr { return shorthand("diff", e.Sub(e.Shift(n)), e, n) }
+func (e Expr) Diff(n int) Expr { return framed("diff", e.Sub(e.Shift(n)), e, n) }
 
 // ForwardFill is the latest value of e that is not NULL, up to the current row.
 func (e Expr) ForwardFill() Expr {
-	return shorthand("forward_fill", e.Last().Filter(e.IsNotNull()).Rows(Unbounded, 0), e)
+	return framed("forward_fill", e.Last().Filter(e.IsNotNull()).Rows(Unbounded, 0), e)
 }
 
 // BackwardFill is the next value of e that is not NULL, from the current row on.
 func (e Expr) BackwardFill() Expr {
-	return shorthand("backward_fill", e.First().Filter(e.IsNotNull()).Rows(0, Unbounded), e)
+	return framed("backward_fill", e.First().Filter(e.IsNotNull()).Rows(0, Unbounded), e)
 }
 
 func (e Expr) cumulative(name string, aggregate Expr) Expr {
-	return shorthand("cum_"+name, e.orNull(aggregate.Rows(Unbounded, 0)), e)
+	return framed("cum_"+name, e.orNull(aggregate.Rows(Unbounded, 0)), e)
 }
 
 // CumSum is the sum of e up to the current row, and NULL where e is. Any
@@ -144,13 +149,13 @@ func (e Expr) CumMin() Expr { return e.cumulative("min", e.Min()) }
 func (e Expr) CumMax() Expr { return e.cumulative("max", e.Max()) }
 
 // CumCount counts the rows up to the current one in which e is not NULL.
-func (e Expr) CumCount() Expr { return shorthand("cum_count", e.Count().Rows(Unbounded, 0), e) }
+func (e Expr) CumCount() Expr { return framed("cum_count", e.Count().Rows(Unbounded, 0), e) }
 
 func (e Expr) rolling(name string, aggregate Expr, n int) Expr {
 	if n < 1 {
 		return invalid(fmt.Errorf("a rolling %s over %d rows has none", name, n))
 	}
-	return shorthand("rolling_"+name, When(e.Count().Eq(n)).Then(aggregate).Otherwise(nil).Rows(1-n, 0), e, n)
+	return framed("rolling_"+name, When(e.Count().Eq(n)).Then(aggregate).Otherwise(nil).Rows(1-n, 0), e, n)
 }
 
 // RollingSum is the sum of e over the n rows that end at the current one. It is

@@ -131,7 +131,10 @@ func (f *Frame) Pivot(on, index Selector, aggregate Expr, values ...Operand) *Fr
 	if index != nil {
 		keys = wrapped(selected(index))
 	}
-	return f.via("Pivot", func(f *Frame, _ plan.Schema) (*Frame, error) {
+	return f.via("Pivot", func(f *Frame, schema plan.Schema) (*Frame, error) {
+		if on, err := term.Expand([]term.Expr{key.x}, schema); err == nil && len(on) != 1 {
+			return nil, fmt.Errorf("%s stands for %d columns, but one is needed to pivot on", key, len(on))
+		}
 		if _, bad := aggregate.x.Term().(term.Invalid); !bad && !aggregate.x.Aggregates() {
 			return nil, fmt.Errorf("%s is not an aggregate; use one such as Sum or First", aggregate)
 		}

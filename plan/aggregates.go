@@ -29,6 +29,7 @@ type aggregateFunc struct {
 var aggregateFuncs = map[string]aggregateFunc{
 	"count":          {define: func(f *folder, args []scalar.Expr) scalar.Expr { return f.cast(f.count(args...), int64Type) }},
 	"count_distinct": {define: func(f *folder, args []scalar.Expr) scalar.Expr { return f.countDistinct(args[0]) }},
+	"null_count":     {define: nullCount},
 	"sum":            {define: sum},
 	"mean":           {define: mean},
 	"product": {define: func(f *folder, args []scalar.Expr) scalar.Expr {
@@ -40,11 +41,11 @@ var aggregateFuncs = map[string]aggregateFunc{
 	"all":     {define: reduced(scalar.Min, scalar.BoolParam)},
 	"min_by":  {define: extreme(scalar.ArgMin)},
 	"max_by":  {define: extreme(scalar.ArgMax)},
-	"arg_min": {true, listed(fold.PlaceOfMin, scalar.AnyParam)},
-	"arg_max": {true, listed(fold.PlaceOfMax, scalar.AnyParam)},
+	"arg_min": {true, placeOf(fold.PlaceOfMin)},
+	"arg_max": {true, placeOf(fold.PlaceOfMax)},
 	"first":   {true, func(f *folder, args []scalar.Expr) scalar.Expr { return f.ranked(scalar.ArgMin, args[0], f.rank) }},
 	"last":    {true, func(f *folder, args []scalar.Expr) scalar.Expr { return f.ranked(scalar.Last, args[0], f.rank) }},
-	"implode": {true, listed(fold.List, scalar.AnyParam)},
+	"implode": {true, func(f *folder, args []scalar.Expr) scalar.Expr { return f.listed(fold.List, args[0]) }},
 	"join": {true, func(f *folder, args []scalar.Expr) scalar.Expr {
 		text := f.param(scalar.StringParam, args[0])
 		return f.apply(fold.Join, f.ranked(scalar.Enlist, text, f.where(scalar.NotNull(text), f.rank)), args[1])
@@ -84,9 +85,9 @@ func extreme(r *scalar.Reducer) func(*folder, []scalar.Expr) scalar.Expr {
 	}
 }
 
-func listed(finish *scalar.Func, p scalar.Param) func(*folder, []scalar.Expr) scalar.Expr {
+func placeOf(finish *scalar.Func) func(*folder, []scalar.Expr) scalar.Expr {
 	return func(f *folder, args []scalar.Expr) scalar.Expr {
-		return f.apply(finish, f.ranked(scalar.Enlist, f.param(p, args[0]), f.rank))
+		return f.listed(finish, f.checked(args[0], args[0].Info().CheckOrdered()))
 	}
 }
 
@@ -102,6 +103,10 @@ var (
 	measured  = scalar.Takes("a number", int64Type, func(k scalar.Kind) bool { return k.IsCounted() || k.IsFloat() })
 	midnights = scalar.Type{Kind: scalar.Timestamp, Scale: 6}
 )
+
+func nullCount(f *folder, args []scalar.Expr) scalar.Expr {
+	return f.cast(f.apply(scalar.Sub, f.count(), f.count(args[0])), int64Type)
+}
 
 func sum(f *folder, args []scalar.Expr) scalar.Expr {
 	x := f.param(summable, args[0])
@@ -215,6 +220,11 @@ func (f *folder) ranked(r *scalar.Reducer, value, rank scalar.Expr) scalar.Expr 
 		value = f.where(f.Filter, value)
 	}
 	return f.keep(Fold{Reducer: r, Arg: value, Rank: f.where(f.Filter, rank)})
+}
+
+// listed applies a function to all the values, in order.
+func (f *folder) listed(finish *scalar.Func, value scalar.Expr) scalar.Expr {
+	return f.apply(finish, f.ranked(scalar.Enlist, f.param(scalar.AnyParam, value), f.rank))
 }
 
 func (f *folder) keep(kept Fold) scalar.Expr {

@@ -3,6 +3,7 @@ package plan
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"slices"
 
@@ -153,7 +154,7 @@ func inOneUnit(key scalar.Expr, t scalar.Type, offsets ...*scalar.Literal) ([]sc
 		}
 		k := offset.Info().Kind
 		zero := k.IsInteger() && offset.Int().Sign() == 0
-		if fits := !timed && k.IsNumber() || timed && (k == scalar.Duration || zero); !fits || offset.IsNull() {
+		if fits := !timed && k.IsNumber() || timed && (k == scalar.Duration || zero); !fits || offset.IsNull() || math.IsNaN(offset.Float) {
 			return nil, fmt.Errorf("%s is no distance between values of type %s", offset, t)
 		}
 		if exact, err := scalar.ParseDecimal(offset.String()); err == nil && k.IsFloat() && !float {

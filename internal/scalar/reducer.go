@@ -91,8 +91,10 @@ func (r *Reducer) State(value Info, rank Expr, count *big.Int) (Info, error) {
 
 func (r *Reducer) check(t Type, rank Expr) error {
 	switch k := t.Kind; {
-	case r.Ranked != (rank != nil):
-		return fmt.Errorf("%s is given a rank with `at` just if it goes by one", r.Name)
+	case r.Ranked && rank == nil:
+		return fmt.Errorf("%s needs a rank, after `at`", r.Name)
+	case !r.Ranked && rank != nil:
+		return fmt.Errorf("%s takes no rank", r.Name)
 	case r == Merge && k != Moments && k != CoMoments:
 		return fmt.Errorf("merge needs moments, but has %s", t)
 	case r != Merge && (k == Invalid || k > Opaque):

@@ -67,7 +67,11 @@ func (r Resolver) Resolve(e Expr) (scalar.Expr, error) {
 	case Literal:
 		return t.Value, nil
 	case Shorthand:
-		r.frame, r.running = nil, false
+		if t.Framed && r.groups != nil {
+			return nil, notForGroups(e)
+		} else if t.Framed {
+			r.frame, r.running = nil, false
+		}
 		return r.Resolve(e.args[0])
 	case Call:
 		args, err := r.resolveAll(e.args)

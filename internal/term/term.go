@@ -66,7 +66,11 @@ type (
 	// Range is Rows for a frame by the distance of keys. A nil end is unbounded.
 	Range struct{ From, To *scalar.Literal }
 	// Shorthand is its first argument, and is spelt as a call of its name on the rest.
-	Shorthand string
+	Shorthand struct {
+		Name string
+		// Framed says that it chooses its own rows, whatever the frame around it.
+		Framed bool
+	}
 	// Invalid is an expression that could not be built.
 	Invalid struct{ Err error }
 )
@@ -95,7 +99,7 @@ func (Grouping) spell(args []string) string    { return called("grouping", args.
 func (Filter) spell(args []string) string      { return args[0] + called(" filter", scalar.Unwrap(args[1])) }
 func (Partition) spell(args []string) string   { return args[0] + called(" over", args[1:]...) }
 func (Order) spell(args []string) string       { return args[0] + called(" order by", args[1:]...) }
-func (t Shorthand) spell(args []string) string { return called(string(t), args[1:]...) }
+func (t Shorthand) spell(args []string) string { return called(t.Name, args[1:]...) }
 func (Invalid) spell([]string) string          { return "<invalid>" }
 func (t Rows) spell(args []string) string {
 	return args[0] + called(" frame", t.From.String(), t.To.String())
@@ -125,7 +129,7 @@ const maxSize = 20_000
 func New(t Term, args ...Expr) Expr {
 	e := Expr{term: t, args: args, size: 1}
 	for _, a := range args {
-		if bad, ok := a.term.(Invalid); ok {
+		if bad, ok := a.Term().(Invalid); ok {
 			return Expr{term: bad}
 		}
 		e.size += a.size

@@ -37,13 +37,17 @@ func (r Resolver) acrossRows(e Expr) (value scalar.Expr, err error) {
 	case err != nil:
 		return nil, err
 	case r.groups != nil && !ordersOnly:
-		return nil, fmt.Errorf("%s has a value for each row; aggregate it, or use it in WithColumns after Agg", e)
+		return nil, notForGroups(e)
 	case ranks:
 		return r.ranking(e, name)
 	case !e.args[0].Aggregates():
 		return nil, fmt.Errorf("%s: there is no aggregate or ranking for the window to apply to", e)
 	}
 	return r.Resolve(e.args[0])
+}
+
+func notForGroups(e Expr) error {
+	return fmt.Errorf("%s has a value for each row; aggregate it, or use it in WithColumns after Agg", e)
 }
 
 // perRow returns the resolver for the arguments of an aggregate. Windows in
