@@ -332,6 +332,8 @@ func TestALIRRunsWhatExplainPrints(t *testing.T) {
 		"full join":      a.FullJoin(b, frame.On("y")),
 		"anti join":      a.AntiJoin(b, frame.On("y")).Filter(frame.Col("x").Gt(0)),
 		"top rows":       a.Sort(frame.Col("x").Desc(), frame.Col("y")).Limit(4),
+		"ranked folds":   a.GroupBy("x").Agg(frame.Col("y").Last(), frame.Col("y").Median().As("median"), frame.Col("y").ArgMax().As("place"), frame.Col("y").VarPop().As("var")),
+		"windows":        a.WithColumns(frame.Col("y").Shift(1).Over("x").As("before"), frame.Col("x").Sum().OrderBy("y").Range(-1, 0).As("near"), frame.Col("y").DenseRank().As("rank")),
 		"bag difference": a.Select("y").ExceptAll(b.Select("y")),
 	} {
 		t.Run(name, func(t *testing.T) {
