@@ -35,7 +35,7 @@ func TestLargeDictionaries(t *testing.T) {
 
 	t.Run("filter and sort", func(t *testing.T) {
 		t.Parallel()
-		want := rowsWhere(manyRows, func(row int) bool { return a.cell(row) < "w2" || known(row) && a.cell(row) > b.cell(row) })
+		want := rowsWhere(func(row int) bool { return a.cell(row) < "w2" || known(row) && a.cell(row) > b.cell(row) })
 		texts := tabulate(manyRows, a.cell)
 		slices.SortStableFunc(want, func(x, y int) int { return cmp.Compare(texts[x], texts[y]) })
 		onThreads(t, f.Filter(col("a").FillNull("").Lt("w2").Or(col("a").Gt(col("b")))).Sort(col("a").NullsFirst()), func(got *frame.Table) {
@@ -46,7 +46,7 @@ func TestLargeDictionaries(t *testing.T) {
 	t.Run("group", func(t *testing.T) {
 		t.Parallel()
 		groups := groupRows(manyRows, a.cell)
-		firsts := rowsWhere(manyRows, func(row int) bool { return groups[a.cell(row)][0] == row })
+		firsts := rowsWhere(func(row int) bool { return groups[a.cell(row)][0] == row })
 		each := func(of func(rows []int) int) []int {
 			return pick(firsts, func(row int) int { return of(groups[a.cell(row)]) })
 		}

@@ -66,7 +66,7 @@ func TestAggregatesKeepTheOrderOfTheStepsBefore(t *testing.T) {
 	t.Parallel()
 	key := func(row int) int { return scatter(row, 1, 100) }
 	f, id := frameWith(rowNumbers("id", manyRows), intSeries("k", manyRows, func(row int) int64 { return int64(key(row)) })), col("id")
-	low := rowsWhere(manyRows, func(row int) bool { return key(row) < 50 })
+	low := rowsWhere(func(row int) bool { return key(row) < 50 })
 	sorted := slices.SortedStableFunc(slices.Values(low), func(a, b int) int { return key(b) - key(a) })
 	want := slices.Concat(sorted, low)
 	kept := f.Filter(col("k").Lt(50))

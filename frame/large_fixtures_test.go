@@ -33,8 +33,9 @@ func tabulate[T any](rows int, value func(row int) T) []T {
 	return values
 }
 
-func rowsWhere(rows int, keep func(row int) bool) (kept []int) {
-	for row := range rows {
+// rowsWhere picks among manyRows rows.
+func rowsWhere(keep func(row int) bool) (kept []int) {
+	for row := range manyRows {
 		if keep(row) {
 			kept = append(kept, row)
 		}

@@ -60,7 +60,7 @@ func TestCarriedColumnsStayWithTheirRows(t *testing.T) {
 		}
 		return key(row)/2 - 1
 	}
-	all, matched := tabulate(manyRows, id), rowsWhere(manyRows, func(row int) bool { return partner(row) >= 0 })
+	all, matched := tabulate(manyRows, id), rowsWhere(func(row int) bool { return partner(row) >= 0 })
 	down := slices.SortedStableFunc(slices.Values(all), func(a, b int) int { return cmp.Compare(key(b), key(a)) })
 	on := frame.Match("k", "key")
 	for name, c := range map[string]struct {
@@ -68,7 +68,7 @@ func TestCarriedColumnsStayWithTheirRows(t *testing.T) {
 		rows    []int
 		partner func(row int) int // if the query is a join, whose order is free
 	}{
-		"filter":                  {large.Filter(col("k").Ge(100)), rowsWhere(manyRows, func(row int) bool { return key(row) >= 100 }), nil},
+		"filter":                  {large.Filter(col("k").Ge(100)), rowsWhere(func(row int) bool { return key(row) >= 100 }), nil},
 		"filter that leaves none": {large.Filter(col("k").Ge(2 * few)), nil, nil},
 		"top rows":                {large.TopK(3000, "k"), down[:3000], nil},
 		"window":                  {large.Filter(frame.RowNumber().Over("k").Gt(0), col("id").Max().Over("k").Ge(0)), all, nil},

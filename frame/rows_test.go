@@ -16,14 +16,14 @@ func TestVerbsPickRowsInOrder(t *testing.T) {
 	key := func(row int) int { return scatter(row, 1, manyRows/3) }
 	f := frameWith(rowNumbers("id", manyRows), intSeries("k", manyRows, func(row int) int64 { return int64(key(row)) << 30 }))
 	all, byKey := tabulate(manyRows, func(row int) int { return row }), groupRows(manyRows, key)
-	even, evenRows := f.Filter(col("id").Mod(2).Eq(0)), rowsWhere(manyRows, func(row int) bool { return row%2 == 0 })
+	even, evenRows := f.Filter(col("id").Mod(2).Eq(0)), rowsWhere(func(row int) bool { return row%2 == 0 })
 	up := slices.SortedStableFunc(slices.Values(all), func(a, b int) int { return key(a) - key(b) })
 	for name, c := range map[string]struct {
 		query *frame.Frame
 		want  []int
 	}{
-		"Unique":              {f.Unique("k"), rowsWhere(manyRows, func(row int) bool { return byKey[key(row)][0] == row })},
-		"UniqueLast":          {f.UniqueLast("k"), rowsWhere(manyRows, func(row int) bool { return slices.Max(byKey[key(row)]) == row })},
+		"Unique":              {f.Unique("k"), rowsWhere(func(row int) bool { return byKey[key(row)][0] == row })},
+		"UniqueLast":          {f.UniqueLast("k"), rowsWhere(func(row int) bool { return slices.Max(byKey[key(row)]) == row })},
 		"BottomK":             {f.BottomK(1000, "k"), up[:1000]},
 		"Tail":                {f.Tail(70_000), all[manyRows-70_000:]},
 		"Tail of more":        {f.Tail(math.MaxInt), all},
@@ -90,7 +90,7 @@ func TestSamples(t *testing.T) {
 		}
 		return scramble(scramble(seed+golden) + uint64(row)*golden)
 	}
-	requireSame(t, "a half", rowsWhere(manyRows, func(row int) bool { return draw(row, 7) < 1<<63 }), ids(f.SampleFraction(0.5, 7), 2))
+	requireSame(t, "a half", rowsWhere(func(row int) bool { return draw(row, 7) < 1<<63 }), ids(f.SampleFraction(0.5, 7), 2))
 }
 
 func TestUniqueKeepsTheRowItself(t *testing.T) {

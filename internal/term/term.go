@@ -79,7 +79,11 @@ type (
 type Side string
 
 // The sides.
-const Either, Left, Right Side = "", "Left", "Right"
+const (
+	Either Side = ""
+	Left   Side = "Left"
+	Right  Side = "Right"
+)
 
 func called(name string, args ...string) string { return name + "(" + strings.Join(args, ", ") + ")" }
 
