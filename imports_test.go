@@ -32,7 +32,7 @@ var allowed = map[string][]string{
 	"internal/engine":   {"codegen", "cxxheaders", "jit", "internal/scalar", "storage/column"},
 	"internal/term":     {"internal/ident", "internal/function", "internal/scalar", "alir", "plan"},
 	"frame":             {"internal/term", "internal/ident", "plan", "plan/lower", "alir", "im", "codegen", "jit", "storage", "storage/column", "internal/engine", "internal/function", "internal/govalue", "internal/scalar", "internal/render", "internal/format"},
-	"examples":          {"frame", "storage"},
+	"examples":          {"examples", "frame", "storage"},
 	"internal/lsqb":     {"frame"},
 	"internal/oracle":   {"frame", "storage"},
 }
