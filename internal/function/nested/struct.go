@@ -52,3 +52,14 @@ func unknownField(t *arrow.StructType, name string) error {
 	}
 	return fmt.Errorf("unknown field %q; nearest: %s", name, ident.Nearest(name, names))
 }
+
+// FieldNames returns the names of the fields of a struct, and none for another type.
+func FieldNames(t scalar.Type) []string {
+	var names []string
+	if fields, ok := column.ArrowType(t).(*arrow.StructType); ok {
+		for _, f := range fields.Fields() {
+			names = append(names, f.Name)
+		}
+	}
+	return names
+}
