@@ -75,8 +75,8 @@ func widenHalf(bits uint16) float64 {
 	return v
 }
 
-// formatDecimal writes unscaled / 10^scale exactly.
-func formatDecimal(unscaled *big.Int, scale int) string {
+// Decimal writes unscaled / 10^scale exactly.
+func Decimal(unscaled *big.Int, scale int) string {
 	// No decimal type has more digits than this, but a schema can claim any scale.
 	const maxScale = 76
 	if scale < -maxScale || scale > maxScale {

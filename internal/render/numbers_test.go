@@ -58,6 +58,6 @@ func TestFormatDecimal(t *testing.T) {
 		{12345, 2, "123.45"}, {-5, 2, "-0.05"}, {0, 2, "0.00"}, {7, 0, "7"},
 		{-7, -2, "-700"}, {0, -2, "0"}, {7, 1 << 30, "7e-1073741824"},
 	} {
-		assert.Equal(t, tc.want, formatDecimal(big.NewInt(tc.unscaled), tc.scale))
+		assert.Equal(t, tc.want, Decimal(big.NewInt(tc.unscaled), tc.scale))
 	}
 }

@@ -27,8 +27,11 @@ const (
 //	│ Oslo ┆  12.5 │
 //	│ Lima ┆  null │
 //	└──────┴───────┘
-func Table(rec arrow.Record) string {
-	rows := visibleRows(int(rec.NumRows()))
+func Table(rec arrow.Record) string { return TableOf(rec, maxRows) }
+
+// TableOf is [Table] with another limit on the rows, which should be even.
+func TableOf(rec arrow.Record, limit int) string {
+	rows := visibleRows(int(rec.NumRows()), limit)
 	columns := make([]column, rec.NumCols())
 	for i := range columns {
 		columns[i] = newColumn(rec.ColumnName(i), rec.Column(i), rows)
@@ -51,12 +54,12 @@ func Table(rec arrow.Record) string {
 	return strings.Join(lines, "\n")
 }
 
-func visibleRows(n int) []int {
+func visibleRows(n, limit int) []int {
 	var rows []int
 	for i := 0; i < n; i++ {
-		if n > maxRows && i == maxRows/2 {
+		if n > limit && i == limit/2 {
 			rows = append(rows, gap)
-			i = n - maxRows/2
+			i = n - limit/2
 		}
 		rows = append(rows, i)
 	}
@@ -76,9 +79,9 @@ type column struct {
 func newColumn(name string, values arrow.Array, rows []int) column {
 	c := column{
 		cells:      []string{display(name, maxNameWidth), "---", display(typeName(values.DataType()), maxNameWidth)},
-		alignRight: isNumber(values.DataType()),
+		alignRight: IsNumber(values.DataType()),
 	}
-	format := formatter(values, formatString)
+	format := Cells(values)
 	for _, row := range rows {
 		if row == gap {
 			c.cells = append(c.cells, ellipsis)

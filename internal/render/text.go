@@ -30,7 +30,7 @@ func display(s string, limit int) string {
 	for s != "" {
 		var cluster string
 		cluster, s, _, state = uniseg.FirstGraphemeClusterInString(s, state)
-		cluster = escape(cluster)
+		cluster = Escape(cluster)
 		width += uniseg.StringWidth(cluster)
 		if width > limit || b.Len()+len(cluster) > limit*maxBytesPerCell {
 			return b.String()[:fits] + ellipsis
@@ -43,9 +43,9 @@ func display(s string, limit int) string {
 	return b.String()
 }
 
-// escape spells out, as Go would, invalid bytes and whatever could move the
+// Escape spells out, as Go would, invalid bytes and whatever could move the
 // cursor or reorder the line.
-func escape(s string) string {
+func Escape(s string) string {
 	var b strings.Builder
 	for s != "" {
 		r, size := utf8.DecodeRuneInString(s)

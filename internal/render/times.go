@@ -19,7 +19,7 @@ func formatDate(days arrow.Date32) string {
 func timestampFormatter(t *arrow.TimestampType) func(arrow.Timestamp) string {
 	// Package time wraps around some way past this many seconds.
 	const maxSeconds = 1 << 62
-	zone := location(t.TimeZone)
+	zone := Location(t.TimeZone)
 	nanosPerTick := int64(t.Unit.Multiplier())
 	ticksPerSecond := int64(time.Second) / nanosPerTick
 	return func(v arrow.Timestamp) string {
@@ -72,7 +72,8 @@ func formatInterval(months, days int32, rest time.Duration) string {
 	return strings.Join(parts, " ")
 }
 
-func location(name string) *time.Location {
+// Location returns the zone of a timestamp type, or UTC if this machine does not know it.
+func Location(name string) *time.Location {
 	for _, layout := range []string{"-07:00", "-0700", "-07"} {
 		if t, err := time.Parse(layout, name); err == nil {
 			_, offset := t.Zone()

@@ -59,9 +59,10 @@ func fieldTypes(fields []arrow.Field) string {
 	return sequence("[", "]", len(fields), func(k int) string { return fields[k].Name + ": " + typeName(fields[k].Type) })
 }
 
-func isNumber(t arrow.DataType) bool {
+// IsNumber reports whether a column of the type is aligned to the right.
+func IsNumber(t arrow.DataType) bool {
 	if dict, ok := t.(*arrow.DictionaryType); ok {
-		return isNumber(dict.ValueType)
+		return IsNumber(dict.ValueType)
 	}
 	return arrow.IsInteger(t.ID()) || arrow.IsDecimal(t.ID()) || arrow.IsFloating(t.ID())
 }

@@ -10,6 +10,9 @@ import (
 
 const null = "null"
 
+// Cells returns a function from a row number to what [Table] shows for it.
+func Cells(values arrow.Array) func(row int) string { return formatter(values, formatString) }
+
 // formatter returns a function from a row number to the text of that cell.
 // text formats a string.
 func formatter(values arrow.Array, text func(string) string) func(row int) string {
@@ -36,10 +39,10 @@ func valueFormatter(values arrow.Array, text func(string) string) func(row int) 
 		return func(i int) string { return formatFloat(a.Value(i), 64) }
 	case *array.Decimal128:
 		scale := a.DataType().(arrow.DecimalType).GetScale()
-		return func(i int) string { return formatDecimal(a.Value(i).BigInt(), int(scale)) }
+		return func(i int) string { return Decimal(a.Value(i).BigInt(), int(scale)) }
 	case *array.Decimal256:
 		scale := a.DataType().(arrow.DecimalType).GetScale()
-		return func(i int) string { return formatDecimal(a.Value(i).BigInt(), int(scale)) }
+		return func(i int) string { return Decimal(a.Value(i).BigInt(), int(scale)) }
 	case array.ExtensionArray:
 		return formatter(a.Storage(), text)
 	case interface{ Value(int) string }: // strings, of any layout
