@@ -21,7 +21,7 @@ var allowed = map[string][]string{
 	"internal/ident":      nil,
 	"internal/scalar":     {"internal/ident"},
 	"internal/render":     nil,
-	"internal/format":     {"internal/format"},
+	"internal/format":     {"internal/format", "internal/render"},
 	"storage/column":      {"internal/scalar", "storage"},
 	"internal/function":   {"internal/ident", "internal/function", "internal/scalar", "storage/column"},
 	"internal/govalue":    {"internal/scalar", "storage/column"},
@@ -35,6 +35,7 @@ var allowed = map[string][]string{
 	"internal/sql/syntax": nil,
 	"internal/sql/expr":   {"internal/sql/syntax", "internal/function", "internal/ident", "internal/scalar", "internal/term"},
 	"examples":            {"examples", "frame", "storage"},
+	"internal/catalog":    {"frame", "internal/format", "internal/scalar", "storage/column"},
 	"internal/lsqb":       {"frame"},
 	"internal/oracle":     {"frame", "storage"},
 }
