@@ -118,6 +118,14 @@ template <class T> inline bool list_get(T& out, Ref list, i64 index) {
   return u64(index) < u64(e.count) && nested::read(out, e.array, e.first + index);
 }
 
+inline bool list_has_null(Ref list) {
+  const nested::Elements e = nested::elements(list);
+  Ref element;
+  for (i64 i = 0; i < e.count; ++i)
+    if (!nested::read(element, e.array, e.first + i)) return true;
+  return false;
+}
+
 template <int Field, class T> inline bool struct_extract(T& out, Ref row, Str) {
   return nested::read(out, row.array->children + Field, row.array->first + row.index);
 }

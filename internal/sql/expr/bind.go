@@ -74,7 +74,7 @@ func (b *builder) node(n *pg.Node) Value {
 	case *pg.Node_BooleanTest:
 		return Of(b.booleanTest(x.BooleanTest))
 	case *pg.Node_CaseExpr:
-		return Of(b.choice(x.CaseExpr))
+		return b.choice(x.CaseExpr)
 	case *pg.Node_CoalesceExpr:
 		return b.call("coalesce", x.CoalesceExpr.Args)
 	case *pg.Node_MinMaxExpr:
@@ -83,7 +83,7 @@ func (b *builder) node(n *pg.Node) Value {
 		}
 		return b.call("greatest", x.MinMaxExpr.Args)
 	case *pg.Node_TypeCast:
-		return b.typeCast(x.TypeCast)
+		return b.typeCast(x.TypeCast, false)
 	case *pg.Node_FuncCall:
 		return b.funcCall(x.FuncCall)
 	case *pg.Node_SqlvalueFunction:
@@ -102,7 +102,7 @@ func featureOf(n *pg.Node) string {
 	case *pg.Node_NamedArgExpr:
 		return "a named argument"
 	case *pg.Node_RowExpr:
-		return "a row outside a comparison, IN or IS NULL"
+		return "a row outside a comparison"
 	case *pg.Node_AArrayExpr:
 		return "ARRAY[...] outside ANY or ALL"
 	case *pg.Node_SetToDefault:

@@ -22,6 +22,7 @@ type function struct {
 	//
 	//	s  a string       i  an integer     n  a float
 	//	b  a bool         t  a timestamp    =  as the other arguments marked so
+	//	p  a string, which an interval is also spelt as
 	//	v  left to build, which also gets intervals as they are
 	params string
 	build  func(b *builder, args []Value) Value
@@ -67,6 +68,9 @@ func direct(params string, f *scalar.Func, constants ...scalar.Expr) function {
 
 func (b *builder) funcCall(x *pg.FuncCall) Value {
 	name := b.builtIn(x.Funcname)
+	if name == "try_cast" && len(x.Args) == 1 && x.Args[0].GetTypeCast().GetLocation() == x.Location {
+		return b.typeCast(x.Args[0].GetTypeCast(), true)
+	}
 	if _, known := functions[name]; known {
 		for _, clause := range []struct {
 			present bool
@@ -109,6 +113,10 @@ func (b *builder) call(name string, operands []*pg.Node) Value {
 		switch letter(i) {
 		case '=':
 			args[i], typed = Of(typed[0]), typed[1:]
+		case 'p':
+			if v.typeOf().Kind == scalar.Duration {
+				args[i] = Of(b.intervalText(v))
+			}
 		case 'v':
 		default:
 			args[i] = Of(b.like(v, letterTypes[letter(i)]))

@@ -41,25 +41,45 @@ var types = spelled(map[string]scalar.Type{
 	"interval":                            durationType,
 })
 
-func (b *builder) typeCast(x *pg.TypeCast) Value {
+// typeCast binds a cast. If it is lenient, a value that the type cannot hold gives NULL.
+func (b *builder) typeCast(x *pg.TypeCast, lenient bool) Value {
 	if len(x.TypeName.ArrayBounds) > 0 {
 		return Of(b.refuse("a cast to an array outside ANY or ALL"))
 	}
-	return b.castTo(b.bind(x.Arg), x.TypeName)
+	return b.castTo(b.bind(x.Arg), x.TypeName, lenient)
 }
 
 // castTo casts to a type or, if that is an array, to the type of its elements.
-func (b *builder) castTo(v Value, name *pg.TypeName) Value {
+func (b *builder) castTo(v Value, name *pg.TypeName, lenient bool) Value {
 	t, modifiers := b.namedType(name)
+	switch {
+	case t.Kind != scalar.Duration:
+		return Of(b.converted(v, b.modified(t, modifiers), lenient))
+	case lenient:
+		return Of(b.refuse("TRY_CAST to an interval"))
+	}
+	return b.toInterval(v, b.finestUnit(modifiers))
+}
+
+// converted is a cast that the user has written.
+func (b *builder) converted(v Value, to scalar.Type, lenient bool) scalar.Expr {
 	switch from := v.typeOf(); {
 	case b.err != nil:
-		return v
-	case t.Kind == scalar.Duration:
-		return b.toInterval(v, b.finestUnit(modifiers))
-	case from.Kind.IsTime() && t.Kind.IsNumber() || from.Kind.IsNumber() && t.Kind.IsTime():
-		return Of(b.mismatch("cannot cast %s to %s; see epoch and to_timestamp", from, t))
+		return placeholder
+	case from.Kind.IsTime() && to.Kind.IsNumber() || from.Kind.IsNumber() && to.Kind.IsTime():
+		return b.mismatch("cannot cast %s to %s; see epoch and to_timestamp", from, to)
+	case to.Kind == scalar.String && from.Kind == scalar.Duration:
+		return b.intervalText(v)
+	case !lenient:
+		return b.cast(b.typed(v), to)
 	}
-	return Of(b.cast(b.typed(v), b.modified(t, modifiers)))
+	e := b.typed(v)
+	if l, ok := literal(e); ok {
+		if constant := castConstant(l, to); constant != nil {
+			return constant
+		}
+	}
+	return b.checked(convert.Cast(b.Origin, e, to, true))
 }
 
 func (b *builder) namedType(name *pg.TypeName) (scalar.Type, []int) {

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"encoding/hex"
 	"math"
 	"math/big"
 	"strconv"
@@ -64,6 +65,8 @@ func parseConstant(text string, to scalar.Type) *scalar.Literal {
 		if v, ok := truths[strings.ToLower(text)]; ok {
 			return scalar.NewBool(v)
 		}
+	case to.Kind == scalar.Binary:
+		return scalar.NewText(scalar.Binary, unescaped(text))
 	case to.Kind.IsExact():
 		if l, err := scalar.ParseDecimal(text); err == nil && !(to.Kind.IsUnsigned() && text[0] == '-') {
 			return castConstant(l, to)
@@ -86,4 +89,19 @@ func parseConstant(text string, to scalar.Type) *scalar.Literal {
 		}
 	}
 	return nil
+}
+
+// unescaped reads each \xNN as one byte.
+func unescaped(text string) string {
+	var bytes []byte
+	for i := 0; i < len(text); i++ {
+		if strings.HasPrefix(text[i:], `\x`) && i+4 <= len(text) {
+			if decoded, err := hex.DecodeString(text[i+2 : i+4]); err == nil {
+				bytes, i = append(bytes, decoded...), i+3
+				continue
+			}
+		}
+		bytes = append(bytes, text[i])
+	}
+	return string(bytes)
 }

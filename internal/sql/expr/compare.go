@@ -15,7 +15,7 @@ import (
 )
 
 var comparisons = map[string]*scalar.Func{
-	"=": scalar.Eq, "==": scalar.Eq, "<>": scalar.Ne, "!=": scalar.Ne, "<": scalar.Lt, "<=": scalar.Le, ">": scalar.Gt, ">=": scalar.Ge,
+	"=": scalar.Eq, "<>": scalar.Ne, "!=": scalar.Ne, "<": scalar.Lt, "<=": scalar.Le, ">": scalar.Gt, ">=": scalar.Ge,
 }
 
 // matcher is an operator that tests text against a pattern.
@@ -38,7 +38,8 @@ func Compare(o scalar.Origin, operator string, a, b Value) (scalar.Expr, error) 
 	return CompareRows(o, operator, []Value{a}, []Value{b})
 }
 
-// CompareRows compares two rows field by field. The first pair that differs settles their order.
+// CompareRows compares a row with one of a subquery, field by field. The first pair
+// that differs settles their order, and a NULL before that leaves it unknown.
 func CompareRows(o scalar.Origin, operator string, a, b []Value) (scalar.Expr, error) {
 	build := &builder{Origin: o}
 	return build.result(build.compareRows(operator, a, b))
@@ -103,6 +104,32 @@ func (b *builder) compareRows(operator string, x, y []Value) scalar.Expr {
 	return e
 }
 
+// compareWritten compares two values, or two rows that the query spells out. In
+// those, as in DuckDB, NULL equals NULL and is greater than any value.
+func (b *builder) compareWritten(operator string, x, y []Value) scalar.Expr {
+	f, last := comparisons[operator], len(x)-1
+	switch {
+	case len(x) != len(y) && (isBareNull(x) || isBareNull(y)):
+		return scalar.NewNull(boolType)
+	case f == nil || last == 0 || !b.sameWidth(x, y):
+		return b.compareRows(operator, x, y)
+	case f == scalar.Eq || f == scalar.Ne:
+		return b.notIf(f == scalar.Ne, b.notDistinct(x, y))
+	}
+	field := func(operator string, i int) scalar.Expr {
+		return b.apply(scalar.Coalesce, b.compare(operator, x[i], y[i]), b.apply(comparisons[operator], b.isNull(x[i]), b.isNull(y[i])))
+	}
+	e := field(operator, last)
+	for i := last - 1; i >= 0; i-- {
+		e = b.apply(scalar.Or, field(operator[:1], i), b.apply(scalar.And, field("=", i), e))
+	}
+	return e
+}
+
+func isBareNull(row []Value) bool {
+	return len(row) == 1 && !row[0].quoted && row[0].typeOf().Kind == scalar.Null
+}
+
 func (b *builder) notDistinct(x, y []Value) scalar.Expr {
 	if !b.sameWidth(x, y) {
 		return placeholder
@@ -119,7 +146,7 @@ func (b *builder) between(x *pg.A_Expr) scalar.Expr {
 	bounds := x.Rexpr.GetList().GetItems()
 	v, low, high := b.bindRow(x.Lexpr), b.bindRow(bounds[0]), b.bindRow(bounds[1])
 	within := func(low, high []Value) scalar.Expr {
-		return b.apply(scalar.And, b.compareRows(">=", v, low), b.compareRows("<=", v, high))
+		return b.apply(scalar.And, b.compareWritten(">=", v, low), b.compareWritten("<=", v, high))
 	}
 	e := within(low, high)
 	if x.Kind == pg.A_Expr_Kind_AEXPR_BETWEEN_SYM || x.Kind == pg.A_Expr_Kind_AEXPR_NOT_BETWEEN_SYM {
@@ -135,12 +162,15 @@ func (b *builder) inList(subject *pg.Node, members []*pg.Node) scalar.Expr {
 	}
 	terms := make([]scalar.Expr, len(members))
 	for i, n := range members {
-		terms[i] = b.compareRows("=", row, b.bindRow(n))
+		terms[i] = b.compareWritten("=", row, b.bindRow(n))
 	}
 	return b.joined(scalar.Or, terms)
 }
 
 func (b *builder) isIn(v Value, members []Value) scalar.Expr {
+	for i := range members {
+		v, members[i] = b.ordered(v, members[i]), b.ordered(members[i], v)
+	}
 	x := b.typed(v)
 	if v.quoted {
 		x = b.alike(append([]Value{v}, members...)...)[0]
@@ -165,11 +195,11 @@ func (b *builder) quantified(x *pg.A_Expr, operator string) scalar.Expr {
 	members, list := b.array(x.Rexpr)
 	switch {
 	case list != nil && list.Info().Kind == scalar.Null:
-		return scalar.NewNull(boolType)
+		return truth(all)
 	case list != nil && list.Info().Kind != scalar.List:
 		return b.mismatch("ANY and ALL need an array or a subquery, but have %s", list.Info().Type)
 	case list != nil && membership:
-		return b.notIf(all, b.inColumn(b.beside(v, nested.ElementOf(list.Info().Type)), list))
+		return b.notIf(all, b.inColumn(v, list))
 	case list != nil:
 		return b.refuse("a list column under ANY or ALL, other than = ANY and <> ALL,")
 	case membership && len(members) > 0:
@@ -185,8 +215,11 @@ func (b *builder) quantified(x *pg.A_Expr, operator string) scalar.Expr {
 	return b.joined(scalar.Or, terms)
 }
 
-func (b *builder) inColumn(_, _ scalar.Expr) scalar.Expr {
-	return b.refuse("a list column under ANY or ALL (use list_contains)")
+// inColumn is v = ANY (list). As in DuckDB, a list that is NULL has no elements.
+func (b *builder) inColumn(v Value, list scalar.Expr) scalar.Expr {
+	found := b.apply(nested.Contains, list, b.beside(v, nested.ElementOf(list.Info().Type)))
+	unknown := b.apply(scalar.And, b.apply(nested.HasNull, list), scalar.NewNull(boolType))
+	return b.choose(scalar.Gt, b.apply(nested.Length, list), b.apply(scalar.Or, found, unknown), truth(false))
 }
 
 // pattern binds LIKE, ILIKE and SIMILAR TO, whose ESCAPE the parser has made a call.

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"encoding/hex"
 	"fmt"
 	"math/big"
 	"strconv"
@@ -27,7 +28,12 @@ func constantValue(c *pg.A_Const) (Value, error) {
 	case *pg.A_Const_Sval:
 		return Param(str(v.Sval.GetSval())), nil
 	case *pg.A_Const_Bsval:
-		return Value{}, syntax.Unsupported("a bit string")
+		digits, isHex := strings.CutPrefix(v.Bsval.GetBsval(), "x")
+		bytes, err := hex.DecodeString(digits)
+		if !isHex || err != nil {
+			return Value{}, syntax.Unsupported("a bit string other than whole bytes in hexadecimal")
+		}
+		return Of(scalar.NewText(scalar.Binary, string(bytes))), nil
 	}
 	return Of(scalar.NewNull(nullType)), nil
 }

@@ -79,9 +79,9 @@ func textFunctions() map[string]function {
 		"zfill":            direct("si", text.ZFill),
 		"repeat":           direct("si", text.Repeat),
 		"reverse":          direct("s", text.Reverse),
-		"textcat":          formula("ss", (*builder).concatenated),
-		"concat":           direct("s+", text.Concat),
-		"concat_ws":        direct("ss+", text.ConcatWS),
+		"textcat":          formula("pp", (*builder).concatenated),
+		"concat":           direct("p+", text.Concat),
+		"concat_ws":        direct("sp+", text.ConcatWS),
 		"contains": {"sv", func(b *builder, args []Value) Value {
 			if args[0].typeOf().Kind == scalar.List {
 				return listContains(b, args)
@@ -112,6 +112,9 @@ func padding(f *scalar.Func) function {
 func (b *builder) concatenated(args []scalar.Expr) scalar.Expr {
 	var parts []scalar.Expr
 	for _, a := range args {
+		if a.Info().Kind == scalar.List {
+			return b.refuse("|| on lists")
+		}
 		if call, ok := a.(*scalar.Call); ok && call.Func == text.ConcatStrict {
 			parts = append(parts, call.Args...)
 		} else {

@@ -24,11 +24,11 @@ func timeFunctions() map[string]function {
 		"date_trunc datetrunc": formula("st", (*builder).truncated),
 		"time_bucket":          {"vt", timeBucket},
 		"date_diff datediff": {"svv", func(b *builder, args []Value) Value {
-			return Of(b.apply(calendar.Diff, str(b.unit(args[0].e).name), b.point(args[1], args[2]), b.point(args[2], args[1])))
+			return Of(b.boundaries(b.unit(args[0].e), b.point(args[1], args[2]), b.point(args[2], args[1])))
 		}},
 		"date_add":   {"tv", func(b *builder, args []Value) Value { return b.arithmetic(scalar.Add, args[0], args[1]) }},
 		"add_months": direct("ti", calendar.AddMonths),
-		"date":       formula("s", func(b *builder, args []scalar.Expr) scalar.Expr { return b.castValue(args[0], dateType) }),
+		"date":       formula("s", func(b *builder, args []scalar.Expr) scalar.Expr { return b.converted(Of(args[0]), dateType, false) }),
 		"last_day": formula("t", func(b *builder, args []scalar.Expr) scalar.Expr {
 			return b.apply(calendar.MonthEnd, b.apply(calendar.Date, args[0]))
 		}),
@@ -71,11 +71,8 @@ func timeFunctions() map[string]function {
 		dayofweek weekday isodow dayofyear hour minute second millisecond microsecond nanosecond epoch era`) {
 		all[name] = function{"v", func(b *builder, args []Value) Value { return Of(b.part(name, args[0])) }}
 	}
-	for name := range strings.FieldsSeq("years quarters months weeks days hours minutes seconds milliseconds microseconds") {
-		u := units[name]
-		all["to_"+name] = function{"i", func(b *builder, args []Value) Value {
-			return b.arithmetic(scalar.Mul, args[0], Value{interval: span{u.months, u.days, u.micros}.interval()})
-		}}
+	for name := range strings.FieldsSeq("millennia centuries decades years quarters months weeks days hours minutes seconds milliseconds microseconds") {
+		all["to_"+name] = function{"v", func(b *builder, args []Value) Value { return b.counting(args[0], units[name]) }}
 	}
 	return all
 }
@@ -113,13 +110,6 @@ func (b *builder) valueFunction(x *pg.SQLValueFunction) scalar.Expr {
 	return b.refuse(name)
 }
 
-func (b *builder) castValue(e scalar.Expr, t scalar.Type) scalar.Expr {
-	if e.Info().Kind.IsNumber() {
-		return b.mismatch("cannot cast %s to %s", e.Info().Type, t)
-	}
-	return b.cast(e, t)
-}
-
 // point types one of two points in time.
 func (b *builder) point(v, other Value) scalar.Expr {
 	if t := other.typeOf(); t.Kind.HasSeconds() {
@@ -137,9 +127,24 @@ func (b *builder) unit(e scalar.Expr) unit {
 	return u
 }
 
+// boundaries counts the starts of a unit that lie between two points in time.
+func (b *builder) boundaries(u unit, start, end scalar.Expr) scalar.Expr {
+	if years := u.months / 12; years > 1 {
+		return b.apply(scalar.Sub, b.quotient(b.apply(calendar.Year, end), years), b.quotient(b.apply(calendar.Year, start), years))
+	}
+	return b.apply(calendar.Diff, str(u.name), start, end)
+}
+
 func (b *builder) truncated(args []scalar.Expr) scalar.Expr {
 	u, e := b.unit(args[0]), args[1]
-	if u.micros > 0 {
+	switch {
+	case e.Info().Kind == scalar.Duration:
+		return b.refuse("date_trunc of an interval")
+	case u.months > 12:
+		year := b.apply(scalar.Mul, b.quotient(b.apply(calendar.Year, e), u.months/12), integer(u.months/12))
+		start := b.apply(calendar.Truncate, str("1y"), e)
+		return b.asTimestamp(b.apply(calendar.AddMonths, start, b.apply(scalar.Mul, b.apply(scalar.Sub, year, b.apply(calendar.Year, e)), integer(12))))
+	case u.micros > 0:
 		e = b.asTimestamp(e)
 	}
 	every, _ := span{u.months, u.days, u.micros}.bucket()

@@ -1,10 +1,13 @@
 package expr
 
 import (
+	"cmp"
 	"math/big"
+	"strings"
 	"time"
 
 	"github.com/quiver-frame/quiver/internal/function/calendar"
+	"github.com/quiver-frame/quiver/internal/function/numeric"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
@@ -45,6 +48,8 @@ func (i *interval) constant() (s span, ok bool) {
 	s = span{value(i.months), value(i.days), value(i.rest)}
 	return s, ok
 }
+
+func (i *interval) parts() [3]scalar.Expr { return [...]scalar.Expr{i.months, i.days, i.rest} }
 
 func (i *interval) mapped(f func(scalar.Expr) scalar.Expr) *interval {
 	part := func(e scalar.Expr) scalar.Expr {
@@ -144,10 +149,58 @@ func (b *builder) intervalArithmetic(f *scalar.Func, x, y Value) Value {
 		return Of(b.shifted(x.e, b.negated(y.interval)))
 	case f == scalar.Mul && kind.IsInteger():
 		return Value{interval: y.interval.mapped(func(e scalar.Expr) scalar.Expr { return b.folded(scalar.Mul, e, x.e) })}
+	case f == scalar.Mul && kind.IsNumber():
+		return b.scaled(f, y.interval, x.e)
+	case f == scalar.Div && x.interval != nil && y.typeOf().Kind.IsNumber():
+		return b.scaled(f, x.interval, y.e)
 	case additive:
 		return Of(b.mismatch("an interval goes with a date, a time or another interval, but has %s and %s", x.typeOf(), y.typeOf()))
 	}
 	return Of(b.apply(f, b.typed(x), b.typed(y)))
+}
+
+// scaled multiplies or divides an interval by any number. What is left of a
+// month becomes days, and what is left of a day becomes time.
+func (b *builder) scaled(f *scalar.Func, i *interval, by scalar.Expr) Value {
+	if i.months == nil && i.days == nil {
+		return Value{interval: &interval{rest: b.apply(f, i.rest, by)}}
+	}
+	whole := func(e scalar.Expr) (integral, fraction scalar.Expr) {
+		// Rounding first keeps 1 month / 3 from being 9 days and 24 hours.
+		integral = b.apply(numeric.Trunc, b.apply(numeric.Round, e, integer(9)))
+		return b.cast(integral, int64Type), b.apply(scalar.Sub, e, integral)
+	}
+	factor, result := b.cast(by, float64Type), &interval{}
+	days := b.apply(f, cmp.Or(i.days, integer(0)), factor)
+	if i.months != nil {
+		var left scalar.Expr
+		result.months, left = whole(b.apply(f, i.months, factor))
+		days = b.apply(scalar.Add, days, b.apply(scalar.Mul, left, integer(daysPerMonth)))
+	}
+	result.days, days = whole(days)
+	if result.rest = b.apply(scalar.Mul, micros(microsPerDay), days); i.rest != nil {
+		result.rest = b.apply(scalar.Add, result.rest, b.apply(f, i.rest, by))
+	}
+	return Value{interval: result}
+}
+
+// counting is an amount of a unit, as in INTERVAL 3 DAY. Only seconds and
+// milliseconds keep a fraction.
+func (b *builder) counting(amount Value, u unit) Value {
+	e := b.typed(amount)
+	if amount.quoted {
+		l, err := scalar.ParseDecimal(strings.TrimSpace(b.word(e, "an amount")))
+		if err != nil {
+			return Of(b.mismatch("an interval with a unit after it needs a number: %w", err))
+		}
+		e = l
+	}
+	if t := e.Info().Type; t.Kind == scalar.Null || t.Kind == scalar.Decimal && t.Scale == 0 {
+		e = b.cast(e, int64Type)
+	} else if t.Kind.IsNumber() && !t.Kind.IsInteger() && u.micros != microsPerSecond && u.micros != 1000 {
+		e = b.cast(b.apply(numeric.Trunc, e), int64Type)
+	}
+	return b.intervalArithmetic(scalar.Mul, Of(e), Value{interval: span{u.months, u.days, u.micros}.interval()})
 }
 
 func asInterval(v Value) *interval {
@@ -231,5 +284,5 @@ func (b *builder) toInterval(v Value, finest unit) Value {
 	case kind == scalar.String:
 		return Of(b.refuse("a cast to an interval of a string that is no constant"))
 	}
-	return Of(b.cast(v.e, durationType))
+	return Of(b.cast(b.typed(v), durationType))
 }

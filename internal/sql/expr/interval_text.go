@@ -95,8 +95,8 @@ func parseInterval(text string, bare unit) (span, error) {
 
 type spanSum struct{ months, days, micros big.Int }
 
-// add adds an amount of a unit. The fraction of a month or a day goes to the
-// next part, and what a year leaves over of a month is dropped.
+// add adds an amount of a unit. As in DuckDB, a fraction goes to the finer parts,
+// but is rounded to months for a year, and to days for a quarter.
 func (s *spanSum) add(amount string, u unit) {
 	x, _ := new(big.Rat).SetString(amount)
 	take := func(total *big.Int, per int64) {
@@ -105,20 +105,27 @@ func (s *spanSum) add(amount string, u unit) {
 		total.Add(total, whole)
 		x.Sub(x, new(big.Rat).SetInt(whole))
 	}
+	round := func(total *big.Int, per int64) {
+		take(total, per)
+		take(total, 2) // of what is left, a half or more is one
+	}
 	switch {
 	case u.months >= 12:
+		round(&s.months, u.months)
+	case u.months == 3:
 		take(&s.months, u.months)
-	case u.months > 0:
+		round(&s.days, daysPerMonth)
+	case u.months == 1:
 		take(&s.months, u.months)
 		take(&s.days, daysPerMonth)
-		if u.months == 1 {
-			take(&s.micros, microsPerDay)
-		}
+		round(&s.micros, microsPerDay)
 	case u.days > 0:
 		take(&s.days, u.days)
-		take(&s.micros, microsPerDay)
-	default:
+		round(&s.micros, microsPerDay)
+	case u.micros == 1:
 		take(&s.micros, u.micros)
+	default:
+		round(&s.micros, u.micros)
 	}
 }
 

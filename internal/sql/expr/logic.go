@@ -1,7 +1,9 @@
 package expr
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -54,17 +56,22 @@ func (b *builder) notIf(negated bool, e scalar.Expr) scalar.Expr {
 func (b *builder) nullTest(x *pg.NullTest) scalar.Expr {
 	fields, negated := b.bindRow(x.Arg), x.Nulltesttype == pg.NullTestType_IS_NOT_NULL
 	if x.Arg.GetRowExpr() != nil {
-		// PostgreSQL tests the fields, and DuckDB the row, which is never NULL.
-		return b.refuse("IS NULL of a row")
+		return truth(negated) // as in DuckDB, a row is a value whatever its fields are
 	}
 	return b.notIf(negated, b.isNull(fields[0]))
 }
 
 func (b *builder) isNull(v Value) scalar.Expr {
-	if v.interval != nil && v.interval.months != nil {
-		return b.apply(scalar.Or, b.apply(scalar.IsNull, v.interval.months), b.isNull(Value{interval: &interval{days: v.interval.days, rest: v.interval.rest}}))
+	if v.interval == nil {
+		return b.apply(scalar.IsNull, b.typed(v))
 	}
-	return b.apply(scalar.IsNull, b.typed(v))
+	var tests []scalar.Expr
+	for _, part := range v.interval.parts() {
+		if part != nil {
+			tests = append(tests, b.apply(scalar.IsNull, part))
+		}
+	}
+	return b.joined(scalar.Or, tests)
 }
 
 func (b *builder) booleanTest(x *pg.BooleanTest) scalar.Expr {
@@ -79,9 +86,9 @@ func (b *builder) booleanTest(x *pg.BooleanTest) scalar.Expr {
 }
 
 // choice binds both forms of CASE.
-func (b *builder) choice(x *pg.CaseExpr) scalar.Expr {
+func (b *builder) choice(x *pg.CaseExpr) Value {
 	if len(x.Args) > syntax.MaxDepth {
-		return b.refuse(fmt.Sprintf("a CASE with more than %d branches", syntax.MaxDepth))
+		return Of(b.refuse(fmt.Sprintf("a CASE with more than %d branches", syntax.MaxDepth)))
 	}
 	var subject []Value
 	if x.Arg != nil {
@@ -92,7 +99,7 @@ func (b *builder) choice(x *pg.CaseExpr) scalar.Expr {
 	for i, n := range x.Args {
 		when := n.GetCaseWhen()
 		if subject != nil {
-			conditions[i] = b.compareRows("=", subject, b.bindRow(when.Expr))
+			conditions[i] = b.compareWritten("=", subject, b.bindRow(when.Expr))
 		} else {
 			conditions[i] = b.condition(b.bind(when.Expr))
 		}
@@ -101,10 +108,39 @@ func (b *builder) choice(x *pg.CaseExpr) scalar.Expr {
 	if x.Defresult != nil {
 		results[len(x.Args)] = b.bind(x.Defresult)
 	}
-	typed := b.alike(results...)
-	e := typed[len(x.Args)]
-	for i := len(x.Args) - 1; i >= 0; i-- {
-		e = b.apply(scalar.If, conditions[i], typed[i], e)
+	if slices.ContainsFunc(results, func(v Value) bool { return v.interval != nil }) {
+		return Value{interval: b.chosenInterval(conditions, results)}
+	}
+	return Of(b.chosen(conditions, b.alike(results...)))
+}
+
+// chosen is the result of the first condition that holds, or else the last result.
+func (b *builder) chosen(conditions, results []scalar.Expr) scalar.Expr {
+	e := results[len(conditions)]
+	for i, condition := range slices.Backward(conditions) {
+		e = b.apply(scalar.If, condition, results[i], e)
 	}
 	return e
+}
+
+// chosenInterval chooses each part that some result has.
+func (b *builder) chosenInterval(conditions []scalar.Expr, results []Value) *interval {
+	intervals := make([]*interval, len(results))
+	for i, v := range results {
+		if kind := v.typeOf().Kind; kind != scalar.Duration && kind != scalar.Null {
+			b.mismatch("an interval and %s have no common type", v.typeOf())
+		}
+		intervals[i] = asInterval(b.toInterval(v, unit{}))
+	}
+	part := func(n int, zero scalar.Expr) scalar.Expr {
+		values, present := make([]scalar.Expr, len(intervals)), false
+		for i, result := range intervals {
+			values[i], present = cmp.Or(result.parts()[n], zero), present || result.parts()[n] != nil
+		}
+		if !present {
+			return nil
+		}
+		return b.chosen(conditions, values)
+	}
+	return &interval{part(0, integer(0)), part(1, integer(0)), part(2, micros(0))}
 }

@@ -108,7 +108,7 @@ func (b *builder) array(n *pg.Node) (members []Value, list scalar.Expr) {
 			return nil, b.refuse("a cast of a column to an array")
 		}
 		for i, member := range members {
-			members[i] = b.castTo(member, cast.TypeName)
+			members[i] = b.castTo(member, cast.TypeName, false)
 		}
 		return members, list
 	}

@@ -31,7 +31,7 @@ var arithmetic = map[string]*scalar.Func{"+": scalar.Add, "-": scalar.Sub, "*": 
 var (
 	prefixFunctions = map[string]string{"~": "bitwise_not", "@": "abs", "|/": "sqrt", "||/": "cbrt"}
 	infixFunctions  = map[string]string{
-		"||": "textcat", "^": "pow", "&": "bitwise_and", "|": "bitwise_or", "#": "xor", "<<": "shift_left", ">>": "shift_right",
+		"||": "textcat", "^": "pow", "//": "divide", "&": "bitwise_and", "|": "bitwise_or", "#": "xor", "<<": "shift_left", ">>": "shift_right",
 	}
 )
 
@@ -45,7 +45,7 @@ func (b *builder) operator(operator string, left, right *pg.Node) Value {
 	if name, ok := infixFunctions[operator]; ok {
 		return b.call(name, []*pg.Node{left, right})
 	}
-	return Of(b.compareRows(operator, b.bindRow(left), b.bindRow(right)))
+	return Of(b.compareWritten(operator, b.bindRow(left), b.bindRow(right)))
 }
 
 func (b *builder) prefix(operator string, operand *pg.Node) Value {
@@ -84,6 +84,11 @@ func (b *builder) arithmetic(f *scalar.Func, x, y Value) Value {
 func (b *builder) operand(f *scalar.Func, v Value, other scalar.Type) Value {
 	if !v.quoted {
 		return v
+	}
+	if other.Kind == scalar.Decimal {
+		if l, err := scalar.ParseDecimal(b.word(v.e, "a number")); err == nil {
+			return Of(l)
+		}
 	}
 	if !other.Kind.IsTime() {
 		return Of(b.beside(v, other))

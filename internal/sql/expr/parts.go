@@ -1,10 +1,12 @@
 package expr
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/quiver-frame/quiver/internal/function/calendar"
 	"github.com/quiver-frame/quiver/internal/function/numeric"
+	"github.com/quiver-frame/quiver/internal/function/text"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
@@ -79,9 +81,9 @@ func (b *builder) seconds(e scalar.Expr) scalar.Expr {
 	return b.apply(scalar.Div, b.counted(e, scalar.TimeUnits[scale/3]), integer(scalar.Pow10(scale).Int64()))
 }
 
-// intervalPart reads a duration as days and less than a day, as a difference of timestamps has them.
-func (b *builder) intervalPart(name string, v Value) scalar.Expr {
-	var months, days, rest scalar.Expr
+// counts returns the months, days and microseconds of an interval. A duration has
+// days and less than a day, as a difference of timestamps does in PostgreSQL.
+func (b *builder) counts(v Value) (months, days, rest scalar.Expr) {
 	if i := v.interval; i != nil {
 		// A part that is absent is NULL where the others are.
 		zero := b.apply(scalar.If, b.isNull(v), placeholder, integer(0))
@@ -93,6 +95,28 @@ func (b *builder) intervalPart(name string, v Value) scalar.Expr {
 		days = b.counted(v.e, "d")
 		months, rest = b.apply(scalar.Mul, days, integer(0)), b.apply(scalar.Mod, b.counted(v.e, "us"), integer(microsPerDay))
 	}
+	return months, days, rest
+}
+
+// intervalText spells an interval as in "1 year 2 days 03:00:00".
+func (b *builder) intervalText(v Value) scalar.Expr {
+	months, days, rest := b.counts(v)
+	term := func(n scalar.Expr, unit string) scalar.Expr {
+		name := b.apply(scalar.If, b.apply(scalar.Eq, b.apply(numeric.Abs, n), integer(1)), str(unit), str(unit+"s"))
+		return b.apply(text.ConcatStrict, b.apply(numeric.NullIf, n, integer(0)), name)
+	}
+	isZero := func(n scalar.Expr) scalar.Expr { return b.apply(scalar.Eq, n, integer(0)) }
+	shown := b.apply(scalar.Or, b.apply(scalar.Not, isZero(rest)), b.apply(scalar.And, isZero(months), isZero(days)))
+	clock := b.apply(scalar.If, shown, b.apply(calendar.ToString, b.apply(scalar.Mul, micros(1), rest)), placeholder)
+	terms := []scalar.Expr{str(" "), term(days, " day"), clock}
+	if v.interval != nil && v.interval.months != nil {
+		terms = slices.Insert(terms, 1, term(b.quotient(months, 12), " year"), term(b.apply(scalar.Mod, months, integer(12)), " month"))
+	}
+	return b.apply(scalar.If, b.isNull(v), placeholder, b.apply(text.ConcatWS, terms...))
+}
+
+func (b *builder) intervalPart(name string, v Value) scalar.Expr {
+	months, days, rest := b.counts(v)
 	modulo := func(e scalar.Expr, n int64) scalar.Expr { return b.apply(scalar.Mod, e, integer(n)) }
 	switch u := units[name]; name {
 	case "millennium", "century", "decade", "year":

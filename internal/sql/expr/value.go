@@ -135,6 +135,8 @@ func (b *builder) beside(v Value, t scalar.Type) scalar.Expr {
 	case !v.quoted:
 	case t.Kind.IsSigned():
 		t = int64Type
+	case t.Kind == scalar.Decimal:
+		t = scalar.DecimalOf(max(t.Precision, t.Scale+len(b.word(v.e, "a number"))), t.Scale)
 	case t.Kind.HasSeconds():
 		t.Scale = max(t.Scale, microseconds)
 	}

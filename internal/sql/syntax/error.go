@@ -21,7 +21,7 @@ func Unsupported(what string) error { return fmt.Errorf("%s is %w", what, ErrUns
 
 // Error is an error at a place in a statement.
 type Error struct {
-	Line, Column int // from 1, in characters; 0 if the place is not known
+	Line, Column int // from 1, in characters
 	Err          error
 
 	before, after string // the line on either side of the place
@@ -29,9 +29,6 @@ type Error struct {
 
 // Error gives the cause and the place, and then the line with a caret under that.
 func (e *Error) Error() string {
-	if e.Line == 0 {
-		return e.Err.Error()
-	}
 	return fmt.Sprintf("%v (line %d, column %d)\n  %s%s\n  %s^",
 		e.Err, e.Line, e.Column, e.before, e.after, strings.Repeat(" ", uniseg.StringWidth(e.before)))
 }

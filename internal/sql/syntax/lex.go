@@ -14,7 +14,7 @@ const (
 )
 
 // token is a piece of the text, as PostgreSQL's scanner would cut it, except that
-// a run of operators stays whole and the prefix of a string is a word.
+// a run of operators stays whole and the x of x'1F' is a word.
 type token struct {
 	kind       tokenKind
 	start, end int
@@ -55,6 +55,8 @@ func leadingToken(s string) (tokenKind, int) {
 		return quotedName, quotedLength(s, 0)
 	case (c == 'e' || c == 'E') && strings.HasPrefix(s[1:], "'"):
 		return constant, escapedLength(s)
+	case lower(c) == 'u' && (strings.HasPrefix(s[1:], "&'") || strings.HasPrefix(s[1:], `&"`)):
+		return constant, quotedLength(s, 2)
 	case c == '$':
 		return constant, dollarLength(s)
 	case isLetter(c):

@@ -58,7 +58,7 @@ func (s *Statement) roleOf(t token) role {
 		}
 	case word:
 		var folded [len("intersect")]byte
-		if last := len(s.tokens) - 1; len(text) > len(folded) || s.is(last, ".") || s.is(last, "as") {
+		if len(text) > len(folded) || s.isLabel(len(s.tokens)) {
 			return plain
 		}
 		for i := range len(text) {
@@ -97,7 +97,12 @@ func (s *Statement) outline() error {
 		if i > 0 && s.tokens[i-1].end < t.start {
 			collapsed.WriteByte(' ')
 		}
-		p := placed{token: t, role: s.roleOf(t), parent: top.opener, mate: i, at: collapsed.Len()}
+		role := s.roleOf(t)
+		// A CASE that is still open here was a name for a column.
+		for (role == combines || role == closes && t.kind != word) && top.opener >= 0 && s.tokens[top.opener].kind == word {
+			levels, top = closed(levels)
+		}
+		p := placed{token: t, role: role, parent: top.opener, mate: i, at: collapsed.Len()}
 		collapsed.WriteString(s.Text[t.start:t.end])
 		switch p.role {
 		case opens:
@@ -106,10 +111,7 @@ func (s *Statement) outline() error {
 			}
 			levels = append(levels, level{opener: i})
 		case closes:
-			// END is also a name for a column, and so closes nothing but a CASE.
-			for t.kind != word && len(levels) > 2 && s.tokens[top.opener].kind == word {
-				levels, top = closed(levels)
-			}
+			// END can be such a name too, and so closes nothing but a CASE.
 			if opener := top.opener; opener >= 0 && (t.kind != word || s.tokens[opener].kind == word) {
 				levels, top = closed(levels)
 				p.parent, p.mate, s.tokens[opener].mate = top.opener, opener, i
@@ -152,6 +154,9 @@ func closed(levels []level) ([]level, *level) {
 func (s *Statement) is(i int, text string) bool {
 	return 0 <= i && i < len(s.tokens) && foldsTo(s.Text[s.tokens[i].start:s.tokens[i].end], text)
 }
+
+// isLabel reports whether token i stands where even a keyword is a name.
+func (s *Statement) isLabel(i int) bool { return s.is(i-1, ".") || s.is(i-1, "as") }
 
 // tokenAt returns the index of the first token that ends after a location.
 func (s *Statement) tokenAt(location int32) int {

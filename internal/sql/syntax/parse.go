@@ -34,7 +34,8 @@ func Parse(text string) (*Statement, error) {
 	if err := s.outline(); err != nil {
 		return nil, err
 	}
-	tree, err := pg.Parse(text)
+	readable, meant := s.standIn()
+	tree, err := pg.Parse(readable)
 	if err != nil {
 		return nil, s.parserError(err)
 	}
@@ -42,7 +43,9 @@ func Parse(text string) (*Statement, error) {
 	case 0:
 		return nil, s.errorAt(len(text), fmt.Errorf("%w: there is no statement", ErrSyntax))
 	case 1:
-		s.Node = statements[0].GetStmt()
+		if s.Node = statements[0].GetStmt(); len(meant) > 0 {
+			restore(s.Node.ProtoReflect(), meant)
+		}
 		return s, nil
 	default:
 		second := s.tokens[s.tokenAt(statements[1].GetStmtLocation())]

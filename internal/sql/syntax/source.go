@@ -157,6 +157,10 @@ func (s *Statement) testSpan(at int) span {
 }
 
 func (s *Statement) callSpan(at int, call *pg.FuncCall) span {
+	if s.is(at, "interval") {
+		unit, _ := s.intervalUnit(at)
+		return s.run(at, unit)
+	}
 	if len(call.Funcname) == 2 && !s.is(at+1, ".") {
 		// The parser makes calls of some operators.
 		switch call.Funcname[1].GetString_().GetSval() {
