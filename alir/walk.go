@@ -158,3 +158,17 @@ func UsesLevels(stmts []Stmt, relation string) bool {
 	})
 	return used
 }
+
+// Mentions counts the places in the domains of stmts that name a relation.
+func Mentions(stmts []Stmt, relation string) (count int) {
+	Walk(stmts, func(s Stmt) {
+		if f, ok := s.(*For); ok {
+			for _, leaf := range Leaves(f.Domain) {
+				if screen, ok := leaf.(*Screen); RelationOf(leaf) == relation || ok && screen.Relation == relation {
+					count++
+				}
+			}
+		}
+	})
+	return count
+}

@@ -79,6 +79,7 @@ func (s scope) let(l *alir.Let) {
 	def.block(l.Def)
 	s.windows(st)
 
+	st.readOnce = s.top && alir.Mentions(l.Body, r.Name) == 1
 	s.build(st, alir.UsesLevels(l.Body, r.Name))
 	if !s.top {
 		st.nested = newLocals(s.out.add(&code{}), s.fn.names)
@@ -165,6 +166,7 @@ func (s scope) build(st *store, byLevel bool) {
 	case len(r.Order) > 0 || len(r.Levels) > 0 && !st.grouped():
 		s.orReturn(storage.Sorted().Build(site))
 	default:
-		s.orReturn(fmt.Sprintf("qv_build_rows(&%s)", st.variable))
+		st.gathering = s.out.add(&code{})
+		s.in(st.gathering).orReturn(fmt.Sprintf("qv_build_rows(&%s)", st.variable))
 	}
 }

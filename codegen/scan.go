@@ -21,18 +21,35 @@ func (w *walk) scan(in *alir.Input, tree *decision) {
 		return s.movedTo(r, fmt.Sprintf("qv::Span{%s, %s + 1}", position, position), position, always)
 	}
 
-	// A chunked table is walked segment by segment, with i counting within one.
-	if table, ok := s.nodes[r.Name].source.(*input); ok && table.table.Chunked() {
+	// A chunked table is walked segment by segment, and a store that is read only
+	// here piece by piece, with i counting within one.
+	inSlices := func(head string, reader func(slice string) func(int) value) {
 		slice := s.fn.names.fresh(r.Name + "_slice")
-		s = s.in(s.out.open("}", "for (qv::Slices %s{%s, %s}; %s.next();) {", slice, table.handle(s.fn), rows, slice))
-		views := newLocals(s.out.add(&code{}), s.fn.names)
+		s = s.in(s.out.open("}", "for (%s; %s.next();) {", fmt.Sprintf(head, slice), slice))
 		rows, position = slice+".rows", fmt.Sprintf("(%s.start + %s)", slice, i)
-		located := onRow
+		located, read := onRow, reader(slice)
 		onRow = func(s scope) scope {
 			s = located(s)
 			n := s.nodes[r.Name]
-			n.read = table.segmentReader(views, slice+".columns", i)
+			n.read = read
 			return s.withNode(r.Name, n)
+		}
+	}
+	switch src := s.nodes[r.Name].source.(type) {
+	case *input:
+		if src.table.Chunked() {
+			inSlices(fmt.Sprintf("qv::Slices %%s{%s, %s}", src.handle(s.fn), rows), func(slice string) func(int) value {
+				return src.segmentReader(newLocals(s.out.add(&code{}), s.fn.names), slice+".columns", i)
+			})
+		}
+	case *store:
+		if w.outermost && src.readOnce && src.gathering != nil {
+			*src.gathering = code{}
+			s.in(src.gathering).orReturn(fmt.Sprintf("qv_start_draining(&%s)", src.variable))
+			inSlices(fmt.Sprintf("qv::Draining<%s> %%s{%s, %s}", src.rowType, src.variable, rows), func(slice string) func(int) value {
+				first := s.constant("auto* const", r.Name, slice+".first")
+				return func(attr int) value { return src.fields[attr].get(first + "[" + i + "].") }
+			})
 		}
 	}
 	w.key = position

@@ -21,6 +21,10 @@ type store struct {
 	nested   *locals // where a let within a nest is read from; nil for an outermost one
 	scratch  bool    // variable is a qv::Scratch
 	nests    int     // how many have written to it so far
+	// gathering copies the rows into one array. If the store is read once, an
+	// outermost scan can take them where they lie instead.
+	gathering *code
+	readOnce  bool
 }
 
 // field is an attribute within a row.

@@ -16,39 +16,35 @@ inline bool adopt_pieces(Store& s, i64 count) {
 
 // A thread's table grows to this size. From then on it is emptied when full, so
 // that it stays in the cache, and the pieces are merged partition by partition.
-constexpr i64 largest_table = 2 << 20;
+constexpr i64 cached_table = 2 << 20;
+// It grows on, up to this size, while the same groups keep coming back.
+constexpr i64 largest_table = 64 << 20;
 // A thread merges its own spills when they pass this size and have doubled, so
 // that memory follows the number of groups and not that of rows.
-constexpr i64 largest_spills = 128 << 20;
+constexpr i64 largest_spills = 16 << 20;
 
 constexpr int spill_bits = 9, spill_partitions = 1 << spill_bits;
 
-// Groups in the order of their partitions, with the top half of each one's hash.
+// Groups in the order of their partitions. A tag is the top half of a group's
+// hash, made odd, or 0 once the group has been merged into another.
 struct Spill {
   Spill* next;
   char* rows;
   u32* tags;
   i64 starts[spill_partitions + 1];
+
+  i64 count() const { return starts[spill_partitions]; }
 };
 
-inline Spill* new_spill(Store& s, i64 groups) {
-  Spill* const spill = allocate_zeroed<Spill>(s, 1);
-  return spill && (spill->rows = allocate<char>(s, groups * s.layout.size)) && (spill->tags = allocate<u32>(s, groups)) ? spill : nullptr;
-}
-
-inline void release_spills(Store& s, Spill* spill) {
-  while (spill) {
-    Spill* const next = spill->next;
-    release(s, spill->rows), release(s, spill->tags), release(s, spill);
-    spill = next;
-  }
+inline bool make_space(Store& s, Spill& spill, i64 groups) {
+  return (spill.rows = allocate<char>(s, groups * s.layout.size)) && (spill.tags = allocate<u32>(s, groups));
 }
 
 // Empties a part's table into a spill.
 inline bool spill_table(Store& s, Part& p) {
   const i64 n = p.group_count, size = s.layout.size;
-  Spill* const spill = new_spill(s, n);
-  if (!spill) return false;
+  Spill* const spill = allocate_zeroed<Spill>(s, 1);
+  if (!spill || !make_space(s, *spill, n)) return false;
   u64* const slots = p.slots;
   const u64 count = slot_count(p);
   for (u64 at = 0, used = 0; at < count; ++at) {
@@ -62,7 +58,7 @@ inline bool spill_table(Store& s, Part& p) {
   spill->starts[spill_partitions] = n;
   for (i64 i = 0; i < n; ++i) {
     const i64 to = next[slots[i] >> (64 - spill_bits)]++;
-    spill->tags[to] = u32(slots[i] >> 32);
+    spill->tags[to] = u32(slots[i] >> 32) | 1;
     copy_row(spill->rows + to * size, p.groups + (u32(slots[i]) - 1) * size, size);
   }
   if (count) memset(slots, 0, count * sizeof(u64));
@@ -77,54 +73,99 @@ inline i64 spilled_in(const Spill* spills, Span partitions) {
   return n;
 }
 
-// Merges some partitions of all spills into rows and tags, and returns how many groups they hold.
-inline i64 merge_spills(Store& s, const Spill* spills, Span partitions, Combine combine, char* rows, u32* tags) {
+// Folds each group in some partitions of the spills into the first that has its key.
+inline void merge_spills(Store& s, const Spill* spills, Span partitions, Combine combine) {
   const i64 size = s.layout.size;
   const int shift = __builtin_clzll(2 * spilled_in(spills, partitions) + 1);
-  u32* const table = allocate_zeroed<u32>(s, u64(1) << (64 - shift));
-  if (!table) return 0;
-  i64 count = 0;
+  u64* const table = allocate_zeroed<u64>(s, u64(1) << (64 - shift));  // a row's address above 16 bits of its tag
+  if (!table) return;
   for (const Spill* spill = spills; spill; spill = spill->next) {
-    if (const Spill* const next = spill->next) {
-      const i64 first = next->starts[partitions.lo];
-      for (int line = 0; line < 8; ++line) __builtin_prefetch(next->rows + first * size + 64 * line), __builtin_prefetch(next->tags + first + 4 * line);
-    }
+    if (const Spill* const next = spill->next)
+      for (int line = 0; line < 4; ++line) __builtin_prefetch(next->tags + next->starts[partitions.lo] + 16 * line);
     for (i64 i = spill->starts[partitions.lo], end = spill->starts[partitions.hi]; i < end; ++i) {
       const u32 tag = spill->tags[i];
       const char* const row = spill->rows + i * size;
-      for (u64 at = tag * 0x9e3779b97f4a7c15ull >> shift;; at = (at + 1) & (~u64(0) >> shift)) {
-        const i64 number = table[at];
-        if (number == 0) {
-          copy_row(rows + count * size, row, size);
-          tags[count] = tag, table[at] = u32(++count);
-          break;
-        }
-        char* const group = rows + (number - 1) * size;
-        if (tags[number - 1] != tag || !equal_rows(group, row, s.layout.keys, s.layout.level_keys)) continue;
-        if (const i64 status = combine(group, row)) s.run->fail(status);
-        break;
+      u64 at = tag * 0x9e3779b97f4a7c15ull >> shift;
+      const auto group = [&] { return reinterpret_cast<char*>(table[at] >> 16); };
+      while (table[at] && (u16(table[at]) != u16(tag) || !equal_rows(group(), row, s.layout.keys, s.layout.level_keys)))
+        at = (at + 1) & (~u64(0) >> shift);
+      if (table[at] == 0) {
+        table[at] = u64(row) << 16 | u16(tag);
+        continue;
       }
+      if (const i64 status = combine(group(), row)) s.run->fail(status);
+      spill->tags[i] = 0;
     }
   }
   release(s, table);
-  return count;
+}
+
+// Closes the gaps that merging has left, in a smaller allocation if they are many.
+inline void close_gaps(Store& s, Spill& spill) {
+  const i64 size = s.layout.size, n = spill.count();
+  char* const rows = spill.rows;
+  u32* const tags = spill.tags;
+  i64 left = 0;
+  for (i64 i = 0; i < n; ++i) left += tags[i] != 0;
+  if (left == n || (left < n / 4 * 3 && !make_space(s, spill, left))) return;
+  for (i64 k = 0, i = 0, to = 0; k < spill_partitions; spill.starts[++k] = to)
+    for (; i < spill.starts[k + 1]; ++i)
+      if (tags[i]) copy_row(spill.rows + to * size, rows + i * size, size), spill.tags[to++] = tags[i];
+  if (spill.rows != rows) release(s, rows), release(s, tags);
+}
+
+// Estimates from one partition whether merging would free a quarter of the spills.
+inline bool spills_repeat(Store& s, const Spill* spills) {
+  const i64 n = spilled_in(spills, {0, 1});
+  const int shift = __builtin_clzll(16 * n + 63);
+  u64* const seen = allocate_zeroed<u64>(s, u64(1) << (58 - shift));
+  i64 repeats = 0;
+  for (; seen && spills; spills = spills->next)
+    for (i64 i = 0; i < spills->starts[1]; ++i) {
+      const u64 at = spills->tags[i] * 0x9e3779b97f4a7c15ull >> shift;
+      repeats += seen[at >> 6] >> (at & 63) & 1, seen[at >> 6] |= u64(1) << (at & 63);
+    }
+  release(s, seen);
+  return 4 * repeats >= n;
 }
 
 inline bool merge_own_spills(Store& s, Part& p, Combine combine) {
-  Spill* const merged = new_spill(s, p.spilled);
-  if (!merged) return false;
-  for (i64 k = 0, at = 0; k < spill_partitions && !s.run->stopped(); ++k)
-    merged->starts[k + 1] = at += merge_spills(s, p.spills, {k, k + 1}, combine, merged->rows + at * s.layout.size, merged->tags + at);
-  release_spills(s, p.spills);
-  p.spills = merged, p.spilled = p.merged = merged->starts[spill_partitions];
+  if (spills_repeat(s, p.spills)) {
+    for (i64 k = 0; k < spill_partitions && !s.run->stopped(); ++k) merge_spills(s, p.spills, {k, k + 1}, combine);
+    for (Spill** link = &p.spills; *link && !s.run->stopped();) {
+      Spill* const spill = *link;
+      if (close_gaps(s, *spill); spill->count() > 0)
+        link = &spill->next;
+      else
+        *link = spill->next, release(s, spill->rows), release(s, spill->tags), release(s, spill);
+    }
+    p.spilled = spilled_in(p.spills, {0, spill_partitions});
+  }
+  p.merged = p.spilled;
   return !s.run->stopped();
+}
+
+// Whether a full table has a tenth of the groups that were set aside last. A few
+// times its size would then hold most of the groups that are in use.
+inline bool groups_return(const Part& p) {
+  if (!p.spills) return false;
+  const i64 sample = min<i64>(p.spills->count(), 512);
+  i64 found = 0;
+  for (i64 i = 0; i < sample; ++i) {
+    const u32 tag = p.spills->tags[i];
+    u64 at = u64(tag) << 32 >> p.slot_shift;
+    while (p.slots[at] && (u32(p.slots[at] >> 32) | 1) != tag) at = (at + 1) & (slot_count(p) - 1);
+    found += p.slots[at] != 0;
+  }
+  return 10 * found >= sample;
 }
 
 // Makes a part's table larger, or makes its first.
 inline bool grow_table(Store& s, Part& p) {
   const int shift = p.slots ? p.slot_shift - (slot_count(p) < (1 << 14) ? 2 : 1) : 64 - 8;
   const u64 mask = ~u64(0) >> shift;
-  const i64 capacity = (mask + 1) / 4;  // a collision costs more than its slots do
+  // While the slots are in the cache, a collision costs more than they do.
+  const i64 capacity = (mask + 1) / (mask * sizeof(u64) < cached_table / 2 ? 4 : 2);
   u64* const slots = allocate_zeroed<u64>(s, mask + 1);
   char* const groups = allocate<char>(s, capacity * s.layout.size);
   if (!slots || !groups) return false;
@@ -135,8 +176,8 @@ inline bool grow_table(Store& s, Part& p) {
     slots[at] = p.slots[old];
   }
   if (p.groups) memcpy(groups, p.groups, p.group_count * s.layout.size);
-  release(s, p.slots);
-  release(s, p.groups);
+  release(s, p.slots, mask * sizeof(u64) < cached_table / 2);
+  release(s, p.groups, mask * sizeof(u64) < cached_table / 2);
   p.slots = slots, p.slot_shift = shift, p.groups = groups, p.group_capacity = capacity;
   return true;
 }
@@ -145,7 +186,8 @@ inline bool grow_table(Store& s, Part& p) {
 
 QV_EXPORT bool qv_make_room(qv::Store* s, qv::Part* p, qv::Combine combine) {
   using namespace qv;
-  if (2 * (i64(slot_count(*p) * sizeof(u64)) + p->group_capacity * s->layout.size) <= largest_table) return grow_table(*s, *p);
+  const i64 grown = 2 * (i64(slot_count(*p) * sizeof(u64)) + p->group_capacity * s->layout.size);
+  if (grown <= cached_table || (grown <= largest_table && groups_return(*p))) return grow_table(*s, *p);
   if (!spill_table(*s, *p)) return false;
   return p->spilled * s->layout.size < largest_spills || p->spilled < 2 * p->merged || merge_own_spills(*s, *p, combine);
 }
@@ -166,28 +208,31 @@ QV_EXPORT bool qv_merge_hash_groups(qv::Store* s, qv::Combine combine) {
     total += p->group_count + p->spilled;
     if (p->group_count > largest->group_count) largest = p;
   }
-  const i64 tasks = i64(1) << min(spill_bits, 63 - __builtin_clzll(total / (task_rows / 2) | 1)), size = s->layout.size;
-  if (!(s->pieces = allocate_zeroed<Piece>(*s, tasks))) return false;
-  if (total == largest->group_count) return s->pieces[0] = {largest->groups, total, 0}, adopt_pieces(*s, 1);
+  if (total == largest->group_count) {
+    if (!(s->pieces = allocate<Piece>(*s, 1))) return false;
+    return s->pieces[0] = {largest->groups, total, 0, largest->groups}, adopt_pieces(*s, 1);
+  }
 
-  if (!for_tasks(*s->run, tasks > 1 ? s->threads : 1, s->threads, [&](i64 t) { spill_table(*s, s->parts[t]); })) return false;
+  const i64 tasks = i64(1) << min(spill_bits, 63 - __builtin_clzll(total / (task_rows / 2) | 1));
+  const int threads = tasks > 1 ? s->threads : 1;
+  if (!for_tasks(*s->run, threads, s->threads, [&](i64 t) { spill_table(*s, s->parts[t]); })) return false;
   Spill* spills = nullptr;
+  i64 count = 0;
   for (Part* p = s->parts; p < end; ++p) {
-    while (Spill* const spill = p->spills) p->spills = spill->next, spill->next = spills, spills = spill;
+    while (Spill* const spill = p->spills) p->spills = spill->next, spill->next = spills, spills = spill, ++count;
     release(*s, p->slots), release(*s, p->groups);
     p->slots = nullptr, p->groups = nullptr;
   }
-  char* const rows = s->parts[0].groups = allocate<char>(*s, total * size);
-  if (!rows) return false;
-  for_tasks(*s->run, s->threads, tasks, [&](i64 t) {
-    const Span partitions{t * spill_partitions / tasks, (t + 1) * spill_partitions / tasks};
-    char* const own = rows + spilled_in(spills, {0, partitions.lo}) * size;
-    u32* const tags = allocate<u32>(*s, spilled_in(spills, partitions));
-    if (tags) s->pieces[t] = {own, merge_spills(*s, spills, partitions, combine, own, tags), 0};
-    release(*s, tags);
+  Spill** const list = allocate<Spill*>(*s, count);
+  if (!list || !(s->pieces = allocate_zeroed<Piece>(*s, count))) return false;
+  for (i64 i = 0; i < count; ++i) list[i] = i ? list[i - 1]->next : spills;
+  for_tasks(*s->run, threads, tasks, [&](i64 t) { merge_spills(*s, spills, {t * spill_partitions / tasks, (t + 1) * spill_partitions / tasks}, combine); });
+  for_tasks(*s->run, threads, count, [&](i64 i) {
+    close_gaps(*s, *list[i]);
+    s->pieces[i] = {list[i]->rows, list[i]->count(), 0, list[i]->rows};
+    release(*s, list[i]->tags), release(*s, list[i]);
   });
-  release_spills(*s, spills);
-  return adopt_pieces(*s, tasks);
+  return adopt_pieces(*s, count);
 }
 
 // Folds each range of keys into the first part, and closes its gaps.
@@ -212,7 +257,8 @@ QV_EXPORT bool qv_merge_dense_groups(qv::Store* s, qv::Combine combine) {
       }
       out += found * size;
     }
-    s->pieces[r.lo / task_rows] = {rows, (out - rows) / size, 0};
+    s->pieces[r.lo / task_rows] = {rows, (out - rows) / size, 0, first->groups};
   });
+  for (Part* p = first + 1; p < end; ++p) release(*s, p->groups), p->groups = nullptr;
   return adopt_pieces(*s, task_count(width));
 }

@@ -14,8 +14,11 @@ namespace qv {
 
 struct alignas(64) Allocation {
   Allocation *previous, *next;
-  i64 size;  // with this header
+  i64 size;    // with this header
+  i64 unread;  // rows in it, while its store is drained
 };
+
+inline Allocation* header_of(const void* p) { return const_cast<Allocation*>(static_cast<const Allocation*>(p)) - 1; }
 
 // Blocks of at least this size are kept for later queries: a page fault costs
 // more than most loops spend on the page.
@@ -99,9 +102,9 @@ inline bool charge(Run& run, i64 size) {
   return true;
 }
 
-__attribute__((noinline)) inline void release(Store& s, const void* p) {
+__attribute__((noinline)) inline void release(Store& s, const void* p, bool to_pool = true) {
   if (!p) return;
-  Allocation* a = const_cast<Allocation*>(static_cast<const Allocation*>(p)) - 1;
+  Allocation* const a = header_of(p);
   {
     ListLock lock(s);
     (a->previous ? a->previous->next : s.allocations) = a->next;
@@ -109,6 +112,7 @@ __attribute__((noinline)) inline void release(Store& s, const void* p) {
   }
   __atomic_sub_fetch(&s.run->memory_used, a->size, __ATOMIC_RELAXED);
   if (a->size < smallest_pooled) return free(a);
+  if (!to_pool) return void(munmap(a, a->size));
   int number;
   size_class(a->size, &number);
   pool.give(number, a);
@@ -143,7 +147,7 @@ QV_EXPORT __attribute__((noinline)) void* qv_allocate(qv::Store* s, i64 bytes) {
     return s->run->fail(OutOfMemory), nullptr;
   }
   ListLock lock(*s);
-  *a = {nullptr, s->allocations, size};
+  *a = {nullptr, s->allocations, size, 0};
   if (a->next) a->next->previous = a;
   s->allocations = a;
   return a + 1;

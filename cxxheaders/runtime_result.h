@@ -67,8 +67,9 @@ QV_EXPORT void qv_measure(qv::Run* run) {
 
 QV_EXPORT void qv_write(qv::Run* run) {
   using namespace qv;
-  const Result& result = *reinterpret_cast<Result*>(run->result);
-  const Store& s = result.store;
+  Result& result = *reinterpret_cast<Result*>(run->result);
+  Store& s = result.store;
+  start_draining(s);
   for (const Output* out = run->outputs; out < run->outputs + run->output_count; ++out)
     prefer_huge_pages(out->values, out->width * s.count), prefer_huge_pages(out->bytes, out->text_bytes);
   for_spans(*run, s.threads, s.count, [&](Span task) {
@@ -78,17 +79,12 @@ QV_EXPORT void qv_write(qv::Run* run) {
         stretch.write(out, result.columns[out.field], out.is_text ? result.text_starts + task.lo / task_rows * run->output_count + c : nullptr);
       }
     });
+    drain(s, task);
   });
 }
 
-// Frees the rows of a result that has been written, and leaves its index for
-// later kernels.
-QV_EXPORT void qv_keep_index(qv::Run* run) {
-  qv::Store& s = *run->result;
-  qv::release(s, s.rows);
-  s.rows = nullptr;
-  run->index = &s.index;
-}
+// Leaves the index of a result that has been written for later kernels.
+QV_EXPORT void qv_keep_index(qv::Run* run) { run->index = &run->result->index; }
 
 QV_EXPORT void qv_release(qv::Run* run) {
   qv::release_heap(*run);

@@ -64,7 +64,7 @@ inline void prune(Store& s, Part& p) {
       copy_row(p.next, row, size);
       p.next += size;
     }
-    if (p.next > p.open) p.pieces[pieces++] = {p.open, (p.next - p.open) / size, piece.order};
+    if (p.next > p.open) p.pieces[pieces++] = {p.open, (p.next - p.open) / size, piece.order, p.chunks};
     p.open = p.next;
   }
   p.piece_count = pieces, p.kept = s.limit;
@@ -102,27 +102,52 @@ inline bool order_pieces(Store& s) {
   return true;
 }
 
+inline const Piece* piece_at(const Store& s, i64 position) {
+  return s.pieces + bisect(0, s.piece_count, [&](i64 i) { return s.pieces[i].order <= position; }) - 1;
+}
+
 // Calls visit(first row, its position, count) on the stretches of a span.
 template <class Visit> QV_INLINE void for_stretches(const Store& s, Span r, const Visit& visit) {
-  const Piece* piece = s.pieces + bisect(0, s.piece_count, [&](i64 i) { return s.pieces[i].order <= r.lo; }) - 1;
-  for (; r.any(); ++piece) {
+  for (const Piece* piece = piece_at(s, r.lo); r.any(); ++piece) {
     const i64 n = min(r.hi, piece->order + piece->count) - r.lo;
     visit(static_cast<const char*>(piece->data + (r.lo - piece->order) * s.layout.size), r.lo, n);
     r.lo += n;
   }
 }
 
+// What is drained from a store of this size goes back to the system. In the
+// pool, it would add to the peak of the rows that are being written.
+constexpr i64 largest_pooled_store = 48 << 20;
+
+inline void start_draining(Store& s) {
+  for (const Piece* p = s.pieces; p < s.pieces + s.piece_count; ++p)
+    if (p->count) header_of(p->home)->unread += p->count;
+  for (Part* p = s.parts; p < s.parts + s.threads; ++p) p->chunks = nullptr;
+}
+
+// Frees each allocation whose last rows have been read.
+inline void drain(Store& s, Span read, bool to_pool) {
+  for (const Piece* piece = piece_at(s, read.lo); read.any(); ++piece) {
+    const i64 n = min(read.hi, piece->order + piece->count) - read.lo;
+    if (n && __atomic_sub_fetch(&header_of(piece->home)->unread, n, __ATOMIC_ACQ_REL) == 0) release(s, piece->home, to_pool);
+    read.lo += n;
+  }
+}
+
+inline void drain(Store& s, Span read) { drain(s, read, s.count * s.layout.size < largest_pooled_store); }
+
+inline bool adopt_rows(Store& s, char* rows) {
+  s.rows = rows;
+  if (s.piece_count) s.pieces[0] = {rows, s.count, 0, rows}, s.piece_count = 1;
+  return !s.run->stopped();
+}
+
 // Makes rows the store's one piece, and frees what they were copied from.
 inline bool replace_rows(Store& s, char* rows) {
   if (s.run->stopped()) return false;
-  for (Part* p = s.parts; p < s.parts + s.threads; ++p) {
-    release_chunks(s, p->chunks);
-    release(s, p->groups);
-    p->chunks = p->groups = nullptr;
-  }
-  s.rows = rows;
-  if (s.piece_count) s.pieces[0] = {rows, s.count, 0}, s.piece_count = 1;
-  return true;
+  start_draining(s);
+  if (s.piece_count) drain(s, {0, s.pieces[s.piece_count - 1].order + s.pieces[s.piece_count - 1].count}, true);
+  return adopt_rows(s, rows);
 }
 
 // Returns an item for each row, or null once the run has stopped.
@@ -163,7 +188,7 @@ QV_EXPORT void qv_seal(qv::Store* s, qv::Part* p) {
   using namespace qv;
   if (p->cutoff) apply_cutoff(*s, *p);
   const i64 count = (p->next - p->open) / s->layout.size;
-  if (count == 0 || !add_piece(*s, *p, {p->open, count, p->order})) return;
+  if (count == 0 || !add_piece(*s, *p, {p->open, count, p->order, p->chunks})) return;
   p->open = p->next;
   p->morsel_rows += count, p->kept += count;
   if (s->limits_in_order())
@@ -192,10 +217,16 @@ QV_EXPORT bool qv_build_rows(qv::Store* s) {
   const i64 size = s->layout.size;
   char* const rows = allocate<char>(*s, s->count * size);
   if (!rows) return false;
+  start_draining(*s);
   for_spans(*s->run, s->threads, s->count, [&](Span r) {
     for_stretches(*s, r, [&](const char* from, i64 at, i64 n) { memcpy(rows + at * size, from, n * size); });
+    drain(*s, r);
   });
-  return replace_rows(*s, rows);
+  return adopt_rows(*s, rows);
 }
+
+QV_EXPORT bool qv_start_draining(qv::Store* s) { return qv::order_pieces(*s) && (qv::start_draining(*s), true); }
+QV_EXPORT const qv::Piece* qv_piece_at(const qv::Store* s, i64 position) { return qv::piece_at(*s, position); }
+QV_EXPORT void qv_drain(qv::Store* s, qv::Span read) { qv::drain(*s, read); }
 
 QV_EXPORT bool qv_build_sorted(qv::Store* s) { return qv::build_in_order(*s); }

@@ -50,6 +50,7 @@ struct Layout {
 struct Piece {
   char* data;
   i64 count, order;
+  char* home;  // the allocation that they lie in
 };
 
 // A row that is being sorted, by a number that stands for its key.
@@ -121,6 +122,11 @@ QV_EXPORT bool qv_open_dense_groups(qv::Store* s, qv::Part* p, i64 width);
 QV_EXPORT bool qv_merge_hash_groups(qv::Store* s, qv::Combine combine);
 QV_EXPORT bool qv_merge_dense_groups(qv::Store* s, qv::Combine combine);
 
+// Leaves the rows where they are, to be read once through Draining.
+QV_EXPORT bool qv_start_draining(qv::Store* s);
+QV_EXPORT const qv::Piece* qv_piece_at(const qv::Store* s, i64 position);
+QV_EXPORT void qv_drain(qv::Store* s, qv::Span read);
+
 QV_EXPORT bool qv_build_rows(qv::Store* s);
 QV_EXPORT bool qv_build_sorted(qv::Store* s);
 QV_EXPORT bool qv_build_btree(qv::Store* s);
@@ -166,6 +172,25 @@ struct Store {
 
   // Whether morsels that have not started can add nothing.
   bool full() const { return limits_in_order() && __atomic_load_n(&sealed, __ATOMIC_RELAXED) >= limit; }
+};
+
+// Walks the pieces that a span of rows touches, and frees them behind itself.
+template <class Row> struct Draining {
+  Store& store;
+  Span rest;
+  const Row* first = nullptr;
+  Span rows = {};  // from first
+  i64 start = 0;   // the position of first
+
+  QV_INLINE bool next() {
+    if (rows.any()) qv_drain(&store, {start + rows.lo, start + rows.hi});
+    if (!rest.any()) return false;
+    const Piece& piece = *qv_piece_at(&store, rest.lo);
+    first = reinterpret_cast<const Row*>(piece.data), start = piece.order;
+    rows = {rest.lo - start, min(rest.hi - start, piece.count)};
+    rest.lo = start + rows.hi;
+    return true;
+  }
 };
 
 }  // namespace qv
