@@ -20,7 +20,7 @@ import (
 )
 
 // compilerFuncs are the functions that only the compiler calls, to carry out a plan.
-var compilerFuncs = []string{"units", "pack", "reach", "before", "draw"}
+var compilerFuncs = []string{"units", "pack", "reach", "before", "draw", "deal", "only"}
 
 // alirFuncs have no method. Their cases run as ALIR, whose calls no plan shows.
 var alirFuncs = []string{"divide"}

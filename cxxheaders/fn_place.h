@@ -10,6 +10,10 @@ inline i64 tile(i64 place, i64 rows, i64 tiles) {
   return 1 + (place < boundary ? place / (size + 1) : larger + (place - boundary) / size);
 }
 
+QV_INLINE i64 deal(i64 place, i64 hands) { return i64(u128(u64(place) * 0x9e3779b97f4a7c15ull) * u64(max<i64>(hands, 0)) >> 64); }
+
+QV_INLINE bool only(bool& out, i64 rows) { return out = rows <= 1; }
+
 // Two rounds of multiplying and folding, which must never change.
 QV_INLINE double draw(i64 place, i64 seed) {
   const auto scramble = [](u64 x) {

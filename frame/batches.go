@@ -131,7 +131,7 @@ func (f *Frame) MapBatches(schema *arrow.Schema, fn func(ctx context.Context, ba
 		if fn == nil {
 			return nil, errors.New("the function is nil")
 		}
-		s := &source{op: op, name: sourceName(input)}
+		s := &source{op: op, name: plan.SourceName(input)}
 		s.load = func(ctx context.Context, positions []int, threads int) (*column.Table, error) {
 			collected, err := f.CollectContext(ctx, Threads(threads))
 			if err != nil {

@@ -103,8 +103,7 @@ type compilation struct {
 	stats   Stats
 }
 
-// maxOperators is far above real queries. It stops those that double at each
-// step before they take all of the memory.
+// maxOperators is far above real queries, and g++ would take minutes over more.
 const maxOperators = 4000
 
 func (f *Frame) compile(ctx context.Context, s settings) (*compilation, error) {
@@ -113,10 +112,10 @@ func (f *Frame) compile(ctx context.Context, s settings) (*compilation, error) {
 	if err != nil {
 		return nil, err
 	}
-	if plan.Size(root) > maxOperators {
-		return nil, fmt.Errorf("the query has more than %d operators, counting a frame once for each use; Collect a part of it, and go on from Lazy", maxOperators)
-	}
 	query := plan.Resolve(root)
+	if plan.Size(query.Root) > maxOperators {
+		return nil, fmt.Errorf("the query has more than %d operators; Collect a part of it, and go on from Lazy", maxOperators)
+	}
 	c := &compilation{settings: s, names: query.Labels}
 
 	loading := time.Now()

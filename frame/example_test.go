@@ -100,9 +100,9 @@ func ExampleFrame_Explain() {
 	fmt.Print(text)
 	// Output:
 	// Output origin, delay
-	//   Join anti on origin = code
-	//     Scan Trip(origin, delay)
-	//     Scan Airport(code)
+	//   Join anti on origin = code  ~1 row
+	//     Scan Trip(origin, delay)  ~5 rows
+	//     Scan Airport(code)  ~3 rows
 }
 
 func ExampleFrame_Indexed() {
@@ -114,9 +114,9 @@ func ExampleFrame_Indexed() {
 	fmt.Print(text)
 	// Output:
 	// Output origin, delay
-	//   Join semi on origin = code, in place by btree(code)
-	//     Scan Trip(origin, delay)
-	//     Scan Airport(code) stored as btree(code) key(code)
+	//   Join semi on origin = code, in place by btree(code)  ~4 rows
+	//     Scan Trip(origin, delay)  ~5 rows
+	//     Scan Airport(code) stored as btree(code) key(code)  ~3 rows
 }
 
 func ExampleALIR() {

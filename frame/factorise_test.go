@@ -18,7 +18,7 @@ func TestRandomFactorisedTrees(t *testing.T) {
 	rules := [][2]*regexp.Regexp{
 		{regexp.MustCompile(`(?s)Join\(.*Join\(.*Agg\(`), regexp.MustCompile(`(?s)Aggregate copies.*Aggregate copies`)},
 		{regexp.MustCompile(`(?s)(Left|Right)Join\(.*Agg\(`), regexp.MustCompile(`coalesce\(copies`)},
-		{regexp.MustCompile(`(?s)Join\(.*Agg\(`), regexp.MustCompile(`Aggregate copies.* by key.*, \w+\n`)},
+		{regexp.MustCompile(`(?s)Join\(.*Agg\(`), regexp.MustCompile(`Aggregate copies.* by key.*, \w+  ~`)},
 	}
 	eachSeed(t, 9, func(t *testing.T, n uint64) {
 		const stretch = 30_000

@@ -6,7 +6,6 @@ import (
 
 	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
-	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // Groups is a frame split by keys, waiting for [Groups.Agg].
@@ -119,6 +118,6 @@ func (g Groups) aggregate(op string, columns []term.Expr) *Frame {
 		if err != nil {
 			return nil, failure(byOp, err)
 		}
-		return rows.Aggregate(op, keys, sets, memorySource(op, "unit", &column.Table{Rows: 1}).scanOf(nil), columns)
+		return rows.Aggregate(op, keys, sets, columns)
 	})
 }

@@ -39,8 +39,8 @@ func (f *Frame) hold(ctx context.Context, threads int) (*heldRows, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &heldRows{name: sourceName(n), schema: n.Schema()}
-	if scan, ok := n.(*plan.Scan); ok && scan.Source.(*source).inMemory {
+	h := &heldRows{name: plan.SourceName(n), schema: n.Schema()}
+	if scan, ok := n.(*plan.Scan); ok && scan.Table == nil && scan.Source.(*source).inMemory {
 		h.table, err = scan.Source.(*source).load(ctx, scan.Columns, threads)
 		return h, failure(scan.Source.(*source).op, err)
 	}
@@ -49,13 +49,6 @@ func (f *Frame) hold(ctx context.Context, threads int) (*heldRows, error) {
 		h.table, err = wrapRecord(t.record)
 	}
 	return h, err
-}
-
-func sourceName(n plan.Node) string {
-	for len(n.Inputs()) > 0 {
-		n = n.Inputs()[0]
-	}
-	return n.(*plan.Scan).Source.Name()
 }
 
 // held returns a source that holds the rows of f, which prepare may check or
@@ -80,7 +73,7 @@ func (f *Frame) held(op string, columns []string, prepare func(ctx context.Conte
 		}
 		turn := make(chan struct{}, 1)
 		var table *column.Table
-		s := &source{op: op, name: sourceName(input), inMemory: true}
+		s := &source{op: op, name: plan.SourceName(input), inMemory: true}
 		s.load = func(ctx context.Context, positions []int, threads int) (*column.Table, error) {
 			select {
 			case turn <- struct{}{}:

@@ -2,6 +2,8 @@ package frame_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,16 +11,19 @@ import (
 	"github.com/quiver-frame/quiver/frame"
 )
 
-func TestDoublingQueriesAreRefused(t *testing.T) {
+func TestQueriesThatDouble(t *testing.T) {
 	links := frame.FromStructs([]link{{1, 2}})
 	f, e := links, frame.Col("from")
 	for range 40 {
 		f, e = f.UnionAll(f).Distinct(), e.Add(e)
 	}
-	_, err := f.Collect()
-	assert.ErrorContains(t, err, "more than 4000 operators")
+	text, err := f.Explain(frame.StagePlan)
+	assert.NoError(t, err)
+	assert.Equal(t, 40, strings.Count(text, "UnionAll"), "each step is computed once")
 	_, err = links.Select(e).Collect()
 	assert.ErrorContains(t, err, "Select: an expression has more than 20000 parts")
+	_, err = frame.Concat(slices.Repeat([]*frame.Frame{links}, 5000)...).Collect()
+	assert.ErrorContains(t, err, "more than 4000 operators")
 }
 
 func TestWideKeys(t *testing.T) {

@@ -10,22 +10,20 @@ import (
 )
 
 // labels hands out names for the columns that one operation adds to its input.
-type labels map[string]bool
+type labels func(hint string) string
 
 func labelsOf(schema Schema) labels {
-	taken := labels{}
+	taken := map[string]bool{}
 	for _, f := range schema {
 		taken[f.Name] = true
 	}
-	return taken
-}
-
-func (taken labels) fresh(hint string) string {
-	for taken[hint] {
-		hint += "'"
+	return func(hint string) string {
+		for taken[hint] {
+			hint += "'"
+		}
+		taken[hint] = true
+		return hint
 	}
-	taken[hint] = true
-	return hint
 }
 
 func (f Fold) hint() string {
@@ -60,12 +58,14 @@ type Aggregation struct {
 // NewAggregation starts an aggregation by keys. If sets are given, each lists
 // the positions of some keys, and has groups of its own in which the others are NULL.
 func NewAggregation(keys []Named, sets [][]int) *Aggregation {
-	a := &Aggregation{keys: keys, sets: sets, labels: labels{}}
-	for _, k := range keys {
-		a.labels[k.Name] = true
-	}
-	if sets != nil {
-		a.set = a.labels.fresh("set")
+	a := &Aggregation{keys: keys, sets: sets}
+	return a.Naming(labelsOf(mapped(keys, func(k Named) Field { return Field{Name: k.Name} })))
+}
+
+// Naming makes a new aggregation take the names of its own columns from a function.
+func (a *Aggregation) Naming(fresh func(hint string) string) *Aggregation {
+	if a.labels = fresh; a.sets != nil {
+		a.set = fresh("set")
 	}
 	return a
 }
@@ -81,7 +81,7 @@ func (a *Aggregation) add(f Fold) *scalar.Ref {
 	if i := slices.IndexFunc(a.folds, f.same); i >= 0 {
 		return a.folds[i].stateRef()
 	}
-	f.Name = a.labels.fresh(f.hint())
+	f.Name = a.labels(f.hint())
 	a.folds = append(a.folds, f)
 	return f.stateRef()
 }
@@ -89,7 +89,7 @@ func (a *Aggregation) add(f Fold) *scalar.Ref {
 func (a *Aggregation) addDistinct(value scalar.Expr) scalar.Expr {
 	i := slices.IndexFunc(a.distinct, func(d Named) bool { return scalar.Equal(d.Expr, value) })
 	if i < 0 {
-		i, a.distinct = len(a.distinct), append(a.distinct, Named{a.labels.fresh("distinct"), value})
+		i, a.distinct = len(a.distinct), append(a.distinct, Named{a.labels("distinct"), value})
 	}
 	return scalar.NewRef(a.distinct[i].Name, scalar.Any(int64Type, true))
 }
@@ -115,8 +115,8 @@ func (a *Aggregation) leftOut(set scalar.Expr, keys ...int) scalar.Expr {
 }
 
 // Node returns the results for each group of input. They may read the keys by
-// name. unit is a node of one row, which grouping sets need.
-func (a *Aggregation) Node(input, unit Node, results []Named) Node {
+// name.
+func (a *Aggregation) Node(input Node, results []Named) Node {
 	chains := func() bool { return !slices.ContainsFunc(a.folds, func(f Fold) bool { return !f.Reducer.Chains() }) }
 	if len(a.distinct) == 1 && chains() && a.sets == nil {
 		// Groups by the value too, so that no bag holds its repeats.
@@ -132,13 +132,13 @@ func (a *Aggregation) Node(input, unit Node, results []Named) Node {
 		if chains() && len(a.keys) > 0 {
 			input = a.regroup(input)
 		}
-		input = a.forEachSet(input, unit)
+		input = a.forEachSet(input)
 	}
 	return NewProject(NewAggregate(input, a.keys, a.folds), results)
 }
 
 func (*Aggregation) substituted(results, columns []Named) []Named {
-	return rewrittenColumns(results, func(e scalar.Expr) scalar.Expr { return substitute(e, columns) })
+	return rewrittenColumns(results, func(e scalar.Expr) scalar.Expr { return Substitute(e, columns) })
 }
 
 // withBags counts different values by collecting them.
@@ -160,7 +160,7 @@ func (a *Aggregation) regroup(input Node, more ...Named) Node {
 // forEachSet returns a copy of each row for each set, with NULL for the keys that
 // the set leaves out, and turns a into its aggregation. A set without keys also
 // gets a row of NULLs, since it has a group even if input is empty.
-func (a *Aggregation) forEachSet(input, unit Node) Node {
+func (a *Aggregation) forEachSet(input Node) Node {
 	copies := NewRepeat(input, input.Schema().Unused(a.set), fixed(int64(len(a.sets))))
 	var columns []Named
 	column := func(name string, e scalar.Expr) scalar.Expr {
@@ -174,14 +174,14 @@ func (a *Aggregation) forEachSet(input, unit Node) Node {
 	}
 	a.keys = keys
 	for i, f := range a.folds {
-		a.folds[i] = f.rewritten(func(e scalar.Expr) scalar.Expr { return column(a.labels.fresh(f.Name), e) })
+		a.folds[i] = f.rewritten(func(e scalar.Expr) scalar.Expr { return column(a.labels(f.Name), e) })
 	}
 	inputs := []Node{NewProject(copies, columns)}
 	for i, set := range a.sets {
 		if len(set) == 0 {
 			nulls := rewrittenColumns(columns, func(e scalar.Expr) scalar.Expr { return scalar.NewNull(e.Info().Type) })
 			nulls[0].Expr = fixed(int64(i))
-			inputs = append(inputs, NewProject(unit, nulls))
+			inputs = append(inputs, NewProject(Unit(), nulls))
 		}
 	}
 	names := mapped(columns, func(c Named) string { return c.Name })

@@ -70,11 +70,11 @@ func (j Asof) interleave(left, right Node, names labels) (both Node, keys []scal
 	}
 	var matchable []scalar.Expr
 	for _, k := range append(slices.Clip(j.Keys), j.Time) {
-		if keys = append(keys, add(names.fresh("key"), k.Left, k.Right)); !k.NullsMatch {
+		if keys = append(keys, add(names("key"), k.Left, k.Right)); !k.NullsMatch {
 			matchable = append(matchable, scalar.NotNull(k.Right))
 		}
 	}
-	isLeft = add(names.fresh("is_left"), scalar.Fix(scalar.NewBool(true)), scalar.Fix(scalar.NewBool(false)))
+	isLeft = add(names("is_left"), scalar.Fix(scalar.NewBool(true)), scalar.Fix(scalar.NewBool(false)))
 	for _, f := range left.Schema() {
 		add(f.Name, f.Ref(), scalar.NewNull(f.Info.Type))
 	}

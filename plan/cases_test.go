@@ -4,6 +4,7 @@ import (
 	"flag"
 	"os"
 	"path/filepath"
+	"regexp"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,6 +15,8 @@ import (
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
+
+var estimate = regexp.MustCompile(`  ~\S+ rows?`)
 
 // planCase is a chain, and what its plan and ALIR must show. The golden file of
 // its test holds both in full. No case needs a compiler.
@@ -32,7 +35,7 @@ func check(t *testing.T, cases []planCase) {
 			text, err := c.chain.Explain(stage)
 			require.NoError(t, err, c.name)
 			archive.Files = append(archive.Files, txtar.File{Name: c.name + ": " + string(stage), Data: []byte(text)})
-			both += text
+			both += estimate.ReplaceAllString(text, "")
 		}
 		for _, pattern := range c.has {
 			assert.Regexp(t, pattern, both, c.name)

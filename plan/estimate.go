@@ -9,12 +9,21 @@ import (
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
-// Facts answers questions about nodes whose scans have their data. No answer
-// depends on the value of a literal, so that changing one changes no plan. The
-// zero value is ready for use.
+// Facts answers questions about nodes whose scans have their data. The zero value
+// is ready for use. None of its answers depends on the value of a literal, so
+// that changing one changes no kernel.
 type Facts struct {
-	rows   map[Node]float64
-	unique map[uniqueQuestion]bool
+	// Sampling lets a range of literals that keeps very few rows of a large table show.
+	Sampling bool
+
+	rows     map[Node]float64
+	distinct map[question]float64
+	unique   map[question]bool
+}
+
+type question struct {
+	node    Node
+	columns string
 }
 
 // Rows estimates the number of rows of n. It is at least 1.
@@ -41,7 +50,9 @@ func (f *Facts) estimate(n Node) float64 {
 	case *Scan:
 		return float64(n.Table.Rows)
 	case *Filter:
-		return f.Rows(n.inputs[0]) * f.Selectivity(n, n.Conds...)
+		return f.Rows(n.inputs[0]) * f.Selectivity(n.inputs[0], n.Conds...)
+	case *Shared:
+		return f.Rows(n.Of)
 	case *Repeat:
 		return f.Rows(n.inputs[0]) * min(float64(n.Number().Info().Max.Int64()+1), typicalList)
 	case *Limit:
@@ -49,19 +60,11 @@ func (f *Facts) estimate(n Node) float64 {
 	case *Aggregate:
 		return min(f.Rows(n.inputs[0]), f.Distinct(n.inputs[0], exprsOf(n.Keys)...))
 	case *Join:
-		left, right := f.Rows(n.inputs[0]), f.Rows(n.inputs[1])
-		matches := f.Matches(n) * f.Selectivity(n, n.Conds...)
-		switch n.Kind {
-		case Inner:
-			return left * matches
-		case Left:
-			return left * max(matches, 1)
-		case Full:
-			return max(left*max(matches, 1), right)
-		case Semi:
-			return left * min(matches, 1)
+		rows := f.Rows(n.inputs[0]) * f.growth(n)
+		if n.Kind == Full {
+			return max(rows, f.Rows(n.inputs[1]))
 		}
-		return left * max(1-matches, 0.25)
+		return rows
 	case *Multiway:
 		rows := f.Selectivity(n, n.Conds...)
 		for _, input := range n.inputs {
@@ -81,27 +84,63 @@ func (f *Facts) estimate(n Node) float64 {
 			return rows
 		}
 	}
-	if len(n.Inputs()) == 0 {
-		rows, _ := n.MaxRows().Float64()
-		return rows
-	}
 	return f.Rows(n.Inputs()[0])
+}
+
+// growth estimates how many rows a join gives for each left row.
+func (f *Facts) growth(n *Join) float64 {
+	if n.Kind == Mark {
+		return 1
+	}
+	matches := f.Matches(n) * f.Selectivity(&Join{shape: shape{inputs: n.inputs}}, n.Conds...)
+	switch n.Kind {
+	case Inner:
+		return matches
+	case Semi:
+		return min(matches, 1)
+	case Anti:
+		return max(1-matches, 0.25)
+	}
+	return max(matches, 1)
 }
 
 // Matches estimates how many right rows have the keys of one left row.
 func (f *Facts) Matches(n *Join) float64 {
-	domain := func(side Node, keys []scalar.Expr) float64 {
-		widest := 1.0
-		for _, k := range keys {
-			widest = max(widest, f.Distinct(side, k))
-		}
-		return min(f.Distinct(side, keys...), max(widest, f.Rows(side)))
+	return f.Rows(n.inputs[1]) / f.domain(n.inputs[0], n.LeftKeys(), n.inputs[1], n.RightKeys())
+}
+
+// domain estimates from how many values the keys of two inputs are drawn.
+func (f *Facts) domain(left Node, leftKeys []scalar.Expr, right Node, rightKeys []scalar.Expr) float64 {
+	widest := 1.0
+	for i := range leftKeys {
+		widest = max(widest, f.Distinct(left, leftKeys[i]), f.Distinct(right, rightKeys[i]))
 	}
-	return f.Rows(n.inputs[1]) / max(domain(n.inputs[0], n.LeftKeys()), domain(n.inputs[1], n.RightKeys()))
+	if len(leftKeys) < 2 {
+		return widest
+	}
+	l, r := f.Distinct(left, leftKeys...), f.Distinct(right, rightKeys...)
+	// Columns of one table that meet columns of one other are taken for a key of the smaller.
+	if a, b := commonDefiner(left, leftKeys), commonDefiner(right, rightKeys); a != nil && b != nil {
+		return max(widest, min(max(l, r), f.Rows(a), f.Rows(b)))
+	}
+	return max(widest, min(l, f.Rows(left)), min(r, f.Rows(right)))
+}
+
+func commonDefiner(n Node, exprs []scalar.Expr) (common Node) {
+	for _, e := range exprs {
+		for _, r := range scalar.Refs(e) {
+			at := definer(n, r.Name)
+			if common != nil && at != common {
+				return nil
+			}
+			common = at
+		}
+	}
+	return common
 }
 
 // Distinct estimates how many different values the expressions can take
-// together, whatever filters have removed.
+// together. Of filters, it counts only those on a column itself.
 func (f *Facts) Distinct(n Node, exprs ...scalar.Expr) float64 {
 	total := 1.0
 	for _, e := range exprs {
@@ -122,16 +161,39 @@ func (f *Facts) Distinct(n Node, exprs ...scalar.Expr) float64 {
 }
 
 func (f *Facts) distinctIn(n Node, name string) float64 {
-	at := definer(n, name)
-	switch at := at.(type) {
+	for _, input := range n.Inputs() {
+		if _, filters := n.(*Filter); !filters && input.Schema().Index(name) >= 0 {
+			return f.distinctIn(input, name)
+		}
+	}
+	values, ok := f.distinct[question{n, name}]
+	if !ok {
+		if f.distinct == nil {
+			f.distinct = map[question]float64{}
+		}
+		values = f.findDistinct(n, name)
+		f.distinct[question{n, name}] = values
+	}
+	return values
+}
+
+func (f *Facts) findDistinct(n Node, name string) float64 {
+	switch at := n.(type) {
+	case *Filter:
+		own := slices.DeleteFunc(slices.Clone(at.Conds), func(c scalar.Expr) bool { return !readsOnly(c, name) })
+		return f.distinctIn(at.inputs[0], name) * f.Selectivity(at.inputs[0], own...)
+	case *Shared:
+		return f.Distinct(at.Of, at.Ref(name))
 	case *Scan:
 		return float64(at.Column(name).Distinct())
 	case *Compute:
-		return f.Distinct(at.inputs[0], substitute(scalar.NewRef(name, scalar.Info{}), at.Columns))
+		return f.Distinct(at.inputs[0], Substitute(scalar.NewRef(name, scalar.Info{}), at.Columns))
 	case *Aggregate:
 		if i := at.schema.Index(name); i < len(at.Keys) {
 			return f.Distinct(at.inputs[0], at.Keys[i].Expr)
 		}
+	case *Join:
+		return 2
 	case *SetOp:
 		values := 0.0
 		for i, input := range at.inputs {
@@ -139,7 +201,7 @@ func (f *Facts) distinctIn(n Node, name string) float64 {
 		}
 		return values
 	}
-	return f.Rows(at)
+	return f.Rows(n)
 }
 
 // definer returns the node at or below n that brings a column into being.
@@ -160,37 +222,4 @@ func BaseColumn(n Node, e scalar.Expr) *column.Column {
 		}
 	}
 	return nil
-}
-
-// Selectivity estimates the share of rows for which all conditions hold.
-func (f *Facts) Selectivity(n Node, conds ...scalar.Expr) float64 {
-	share := 1.0
-	for _, cond := range conds {
-		share *= f.share(n, cond)
-	}
-	return share
-}
-
-func (f *Facts) share(n Node, cond scalar.Expr) float64 {
-	c, ok := cond.(*scalar.Call)
-	if !ok {
-		return 0.5
-	}
-	switch c.Func {
-	case scalar.And:
-		return f.Selectivity(n, c.Args...)
-	case scalar.Or:
-		return min(1, f.share(n, c.Args[0])+f.share(n, c.Args[1]))
-	case scalar.Once:
-		return f.share(n, c.Args[2])
-	case scalar.Not:
-		return 1 - f.share(n, c.Args[0])
-	case scalar.Eq:
-		return 1 / max(f.Distinct(n, c.Args[0]), f.Distinct(n, c.Args[1]), 2)
-	case scalar.Ne:
-		return 0.9
-	case scalar.IsNull:
-		return 0.1
-	}
-	return 0.4
 }

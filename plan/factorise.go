@@ -18,7 +18,7 @@ import (
 // A part is grouped by its join keys and by every column that is still read
 // above. A fold moves into it if it reads that part alone and cannot fail. A part
 // at the end of the graph that keeps only its keys joins its neighbour on a key,
-// which may then go next. factorise returns nil if there is no join to work on.
+// which may then go next. factorise returns nil if it finds nothing to group.
 func (o *orderer) factorise(agg *Aggregate) Node {
 	input, keys, folds, ok := withoutComputes(agg)
 	unweighable := func(f Fold) bool { return f.Reducer.OneByOne || f.Reducer.Ranked }
@@ -28,14 +28,17 @@ func (o *orderer) factorise(agg *Aggregate) Node {
 	// Joins that only keep, drop or extend a row treat all its copies alike.
 	f := &factoriser{orderer: o, pinned: exprsOf(keys), folds: folds, counted: map[string]scalar.Expr{}}
 	var above []*Join
-	for j, ok := input.(*Join); ok && (j.Kind == Semi || j.Kind == Anti || j.Kind == Left); j, ok = input.(*Join) {
+	for j, ok := input.(*Join); ok && (j.Kind.OnlyTests() || j.Kind == Left); j, ok = input.(*Join) {
 		above, input = append(above, f.summariseRight(j)), j.inputs[0]
 		f.pinned = append(f.pinned, j.exprs()...)
 	}
-	f.graph = o.takeApart(input)
+	f.graph = o.takeApart(input, false)
 	for f.removeEnd() {
 	}
 	f.shrinkParts()
+	if len(f.weights) == 0 {
+		return nil
+	}
 	input = o.assemble(f.graph)
 	for _, j := range slices.Backward(above) {
 		input = j.with([]Node{input, j.inputs[1]})
@@ -49,7 +52,7 @@ func withoutComputes(agg *Aggregate) (input Node, keys []Named, folds []Fold, ok
 	ok = true
 	for c, computed := input.(*Compute); computed && ok; c, computed = input.(*Compute) {
 		inline := func(e scalar.Expr) scalar.Expr {
-			e = substitute(e, c.Columns)
+			e = Substitute(e, c.Columns)
 			ok = ok && scalar.Size(e) <= 4*largestInlined
 			return e
 		}
@@ -162,7 +165,9 @@ func (f *factoriser) weighted(folds []Fold, weights []scalar.Expr) []Fold {
 // row of padding counts once, and gives each fold its argument's value on NULLs.
 func (f *factoriser) summariseRight(j *Join) *Join {
 	left, right := j.inputs[0], f.order(j.inputs[1])
-	j = j.with([]Node{left, right}).(*Join)
+	if right != j.inputs[1] {
+		j = j.with([]Node{left, right}).(*Join)
+	}
 	plain := len(j.Keys) > 0 && len(j.Conds) == 0 && !slices.ContainsFunc(j.Keys, func(k Key) bool { return k.NullsMatch })
 	if j.Kind != Left || !plain || len(f.staying(right, nil)) > 0 ||
 		!slices.ContainsFunc(f.folds, func(fold Fold) bool { return moves(fold, right) }) || f.facts.AtMostOneMatch(j) {

@@ -62,8 +62,11 @@ func (f *factoriser) grows() bool {
 		reached := []Node{start}
 		for i := 0; i < len(reached); i++ {
 			for _, part := range parts {
-				if !slices.Contains(reached, part) && len(f.graph.shared(reached[i], part)) > 0 &&
-					f.facts.AtMostOneMatch(f.pair(f.graph, reached[i], part)) {
+				if slices.Contains(reached, part) {
+					continue
+				}
+				keys := mapped(f.graph.shared(reached[i], part), func(c int) scalar.Expr { return f.keyIn(f.graph.classes[c], part) })
+				if len(keys) > 0 && f.facts.Unique(part, keys) {
 					reached = append(reached, part)
 				}
 			}

@@ -20,9 +20,15 @@ const (
 	Full
 	Semi
 	Anti
+	Mark // keeps each left row, with a column that tells whether it has a match
 )
 
-func (k JoinKind) String() string { return [...]string{"inner", "left", "full", "semi", "anti"}[k] }
+func (k JoinKind) String() string {
+	return [...]string{"inner", "left", "full", "semi", "anti", "mark"}[k]
+}
+
+// OnlyTests reports whether the join reads its right input just to see if a row has a match.
+func (k JoinKind) OnlyTests() bool { return k >= Semi }
 
 // Key is an equality between a value of each input, in one unit.
 type Key struct {
@@ -40,6 +46,8 @@ type Join struct {
 	// InPlace, if set, reads the right input as it lies, by these levels. The
 	// first keys are their columns, in order.
 	InPlace []column.Level
+	// Found is the column that a mark join adds.
+	Found string
 	// InOrder keeps the order of the left rows.
 	InOrder bool
 }
@@ -56,8 +64,9 @@ func NewJoin(kind JoinKind, left, right Node, keys []Key, conds []scalar.Expr) *
 	for _, cond := range both.bindAll(conds) {
 		// A key is evaluated on every row, so one that can fail must have nothing to guard it.
 		alone := len(keys)+len(conds) == 1 && left.MaxRows() != nil
-		if op, a, b, ok := Opposed(cond, l, r); ok && op == scalar.Eq && (alone || !scalar.CanFail(cond)) {
-			n.Keys = append(n.Keys, Key{Left: a, Right: b})
+		equality, nullsMatch := asEquality(cond)
+		if op, a, b, ok := Opposed(equality, l, r); ok && op == scalar.Eq && (alone || !scalar.CanFail(cond)) {
+			n.Keys = append(n.Keys, Key{a, b, nullsMatch})
 		} else {
 			n.Conds = append(n.Conds, cond)
 		}
@@ -78,6 +87,38 @@ func NewJoin(kind JoinKind, left, right Node, keys []Key, conds []scalar.Expr) *
 	return n
 }
 
+// NewMark returns a mark join.
+func NewMark(found string, left, right Node, keys []Key, conds []scalar.Expr) *Join {
+	n := NewJoin(Mark, left, right, keys, conds)
+	n.Found, n.schema = found, append(slices.Clip(n.schema), Field{found, scalar.Any(scalar.Of(scalar.Bool), false)})
+	return n
+}
+
+// Rebuilt returns a join of the same kind.
+func (n *Join) Rebuilt(left, right Node, keys []Key, conds []scalar.Expr) *Join {
+	if n.Kind == Mark {
+		return NewMark(n.Found, left, right, keys, conds)
+	}
+	return NewJoin(n.Kind, left, right, keys, conds)
+}
+
+// asEquality returns the equality in a test for values that are not distinct, and
+// any other condition as it is.
+func asEquality(cond scalar.Expr) (equality scalar.Expr, nullsMatch bool) {
+	if inner, ok := scalar.TestedNotDistinct(cond); ok {
+		return inner, true
+	}
+	return cond, false
+}
+
+// Cond returns the key as a condition.
+func (k Key) Cond() scalar.Expr {
+	if k.NullsMatch {
+		return scalar.NotDistinct(k.Left, k.Right)
+	}
+	return scalar.Must(scalar.Eq, k.Left, k.Right)
+}
+
 // Opposed splits a comparison into a value of the left schema and one of the
 // right, such that `left op right`.
 func Opposed(cond scalar.Expr, l, r Schema) (op *scalar.Func, left, right scalar.Expr, ok bool) {
@@ -96,6 +137,9 @@ func Opposed(cond scalar.Expr, l, r Schema) (op *scalar.Func, left, right scalar
 	return nil, nil, nil, false
 }
 
+// countless is the bits of a number of rows that no sum can hold.
+const countless = 130
+
 // pairings bounds the rows of any join of the inputs, padded ones included.
 func pairings(inputs []Node) *big.Int {
 	n := big.NewInt(1)
@@ -104,6 +148,9 @@ func pairings(inputs []Node) *big.Int {
 			return nil
 		}
 		n.Mul(n, new(big.Int).Add(input.MaxRows(), big.NewInt(1)))
+	}
+	if n.BitLen() > countless {
+		n.Lsh(big.NewInt(1), countless)
 	}
 	return n
 }
@@ -125,7 +172,7 @@ func (n *Join) Flipped(kind JoinKind) *Join {
 }
 
 func (n *Join) with(in []Node) Node {
-	j := NewJoin(n.Kind, in[0], in[1], n.Keys, n.Conds)
+	j := n.Rebuilt(in[0], in[1], n.Keys, n.Conds)
 	j.InPlace, j.InOrder = n.InPlace, n.InOrder
 	return j
 }

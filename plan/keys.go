@@ -8,11 +8,6 @@ import (
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
-type uniqueQuestion struct {
-	node    Node
-	columns string
-}
-
 // Unique reports whether it is certain that no two rows of n agree on all the
 // expressions. Rows in which one of them is NULL are not counted.
 func (f *Facts) Unique(n Node, exprs []scalar.Expr) bool {
@@ -25,14 +20,14 @@ func (f *Facts) Unique(n Node, exprs []scalar.Expr) bool {
 			columns = append(columns, ref.Name)
 		}
 	}
-	question := uniqueQuestion{n, strings.Join(columns, ",")}
-	unique, ok := f.unique[question]
+	asked := question{n, strings.Join(columns, ",")}
+	unique, ok := f.unique[asked]
 	if !ok {
 		if f.unique == nil {
-			f.unique = map[uniqueQuestion]bool{}
+			f.unique = map[question]bool{}
 		}
 		unique = f.findUnique(n, exprs, columns)
-		f.unique[question] = unique
+		f.unique[asked] = unique
 	}
 	return unique
 }
@@ -43,6 +38,8 @@ func (f *Facts) findUnique(n Node, exprs []scalar.Expr, columns []string) bool {
 		return n.Table.IsKey(mapped(columns, n.Column))
 	case *Filter, *Compute, *Sort, *Limit, *Window, *Broadcast:
 		return f.Unique(n.Inputs()[0], exprs)
+	case *Shared:
+		return f.Unique(n.Of, mapped(columns, n.Ref))
 	case *Aggregate:
 		return !slices.ContainsFunc(n.Keys, func(k Named) bool { return !slices.Contains(columns, k.Name) })
 	case *SetOp:
@@ -52,7 +49,7 @@ func (f *Facts) findUnique(n Node, exprs []scalar.Expr, columns []string) bool {
 	case *Join:
 		left, right := n.inputs[0], n.inputs[1]
 		switch n.Kind {
-		case Semi, Anti:
+		case Semi, Anti, Mark:
 			return f.Unique(left, exprs)
 		case Left:
 			return f.Unique(left, exprs) && f.AtMostOneMatch(n)

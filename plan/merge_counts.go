@@ -8,14 +8,12 @@ import (
 
 // mergeCounts keeps one counter for all the values that turn out to have no NULLs.
 //
-//	Aggregate m = sum(not is_null(a)), n = sum(1)   =>   Compute m = n
-//	                                                       Aggregate n = sum(1)
+//	Aggregate m = sum(true), n = sum(1)   =>   Compute m = n
+//	                                             Aggregate n = sum(1)
 //
 // A value that can fail is still evaluated, so it keeps its own counter.
 func mergeCounts(q *Query) Node {
-	var merge func(n Node) Node
-	merge = func(n Node) Node {
-		n = mapInputs(n, merge)
+	return q.bottomUp(func(n Node) Node {
 		agg, ok := n.(*Aggregate)
 		if !ok {
 			return n
@@ -23,7 +21,7 @@ func mergeCounts(q *Query) Node {
 		var folds []Fold
 		var aliases []Named
 		for _, f := range agg.Folds {
-			if f.Reducer == scalar.Sum && alwaysPresent(f.Arg) {
+			if f.Reducer == scalar.Sum && is(f.Arg, true) {
 				f.Arg = each
 			}
 			if i := slices.IndexFunc(folds, f.same); i >= 0 {
@@ -32,12 +30,9 @@ func mergeCounts(q *Query) Node {
 				folds = append(folds, f)
 			}
 		}
+		if slices.EqualFunc(folds, agg.Folds, Fold.same) {
+			return n
+		}
 		return NewCompute(NewAggregate(agg.inputs[0], agg.Keys, folds), aliases)
-	}
-	return merge(q.Root)
-}
-
-func alwaysPresent(e scalar.Expr) bool {
-	value, ok := scalar.TestedNotNull(e)
-	return ok && !value.Info().Nullable && !scalar.CanFail(value)
+	})
 }

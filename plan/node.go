@@ -14,7 +14,6 @@ import (
 
 	"github.com/quiver-frame/quiver/im"
 	"github.com/quiver-frame/quiver/internal/scalar"
-	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // Node is an immutable operator. Make one with its constructor, which derives
@@ -45,12 +44,23 @@ type Schema []Field
 
 // Index returns the position of a column, or -1.
 func (s Schema) Index(name string) int {
-	return slices.IndexFunc(s, func(f Field) bool { return f.Name == name })
+	for i := range s {
+		if s[i].Name == name {
+			return i
+		}
+	}
+	return -1
 }
 
 // Covers reports whether e reads only columns of s.
 func (s Schema) Covers(e scalar.Expr) bool {
-	return !slices.ContainsFunc(scalar.Refs(e), func(r *scalar.Ref) bool { return s.Index(r.Name) < 0 })
+	switch e := e.(type) {
+	case *scalar.Ref:
+		return s.Index(e.Name) >= 0
+	case *scalar.Call:
+		return !slices.ContainsFunc(e.Args, func(a scalar.Expr) bool { return !s.Covers(a) })
+	}
+	return true
 }
 
 // Bind returns e with what s knows about its columns.
@@ -129,63 +139,6 @@ func (s *shape) Inputs() []Node    { return s.inputs }
 func (s *shape) MaxRows() *big.Int { return s.maxRows }
 
 func over(input Node, schema Schema) shape { return shape{schema, []Node{input}, input.MaxRows()} }
-
-// Source is where a scan's rows come from. To a plan it is only names.
-type Source interface {
-	Name() string
-	ColumnName(position int) string
-}
-
-// Scan reads some columns of a source.
-type Scan struct {
-	shape
-	Source  Source
-	Columns []int         // the position of each field in the source, or Unlisted
-	Table   *column.Table // nil until Optimize
-}
-
-// NewScan returns a scan of all columns.
-func NewScan(source Source, schema Schema) *Scan {
-	s := &Scan{shape: shape{schema: schema}, Source: source}
-	for i := range schema {
-		s.Columns = append(s.Columns, i)
-	}
-	return s
-}
-
-// Unlisted is the position of a column that a rewrite has added to a scan.
-const Unlisted = -1
-
-// adding returns the scan with one more column.
-func (n *Scan) adding(name string, c *column.Column, position int) *Scan {
-	stats, _ := c.Stats()
-	table, scan := *n.Table, *n
-	table.Columns = append(slices.Clip(table.Columns), c)
-	scan.Table, scan.Columns = &table, append(slices.Clip(n.Columns), position)
-	scan.schema = append(slices.Clip(n.schema), Field{name, stats.Info})
-	return &scan
-}
-
-// Column returns the data of a field, or nil if the scan does not have it.
-func (n *Scan) Column(name string) *column.Column {
-	if i := n.schema.Index(name); i >= 0 {
-		return n.Table.Columns[i]
-	}
-	return nil
-}
-
-// Names returns the fields that hold those of the columns which the scan has.
-func (n *Scan) Names(columns []*column.Column) (names []string) {
-	for _, c := range columns {
-		if i := slices.Index(n.Table.Columns, c); i >= 0 {
-			names = append(names, n.schema[i].Name)
-		}
-	}
-	return names
-}
-
-func (n *Scan) with([]Node) Node   { return n }
-func (*Scan) exprs() []scalar.Expr { return nil }
 
 // Filter keeps the rows for which all conditions are true. A condition sees
 // only rows that the ones before it kept.
@@ -413,37 +366,43 @@ func (n *SetOp) Refs(input int) []scalar.Expr {
 // Exprs returns the expressions that a node evaluates.
 func Exprs(n Node) []scalar.Expr { return n.exprs() }
 
-// Walk calls visit on n and all the nodes below it, parents first.
-func Walk(n Node, visit func(Node)) {
-	visit(n)
-	for _, input := range n.Inputs() {
-		Walk(input, visit)
-	}
-}
-
 // mapInputs returns n over rewritten inputs.
 func mapInputs(n Node, rewrite func(Node) Node) Node {
-	inputs := mapped(n.Inputs(), rewrite)
-	if slices.Equal(inputs, n.Inputs()) {
+	var inputs []Node
+	for i, input := range n.Inputs() {
+		if next := rewrite(input); next != input {
+			if inputs == nil {
+				inputs = slices.Clone(n.Inputs())
+			}
+			inputs[i] = next
+		}
+	}
+	if inputs == nil {
 		return n
 	}
 	return n.with(inputs)
 }
 
-// Size returns the number of operators in n, with a shared one counted for each
-// use. It stops counting at a billion.
-func Size(n Node) int {
-	sizes := map[Node]int{}
-	var size func(n Node) int
-	size = func(n Node) int {
-		if sizes[n] == 0 {
-			total := 1
-			for _, input := range n.Inputs() {
-				total = min(total+size(input), 1e9)
-			}
-			sizes[n] = total
-		}
-		return sizes[n]
+// Rewritten returns an operator of one input over another, with each of its expressions replaced.
+func Rewritten(n, input Node, replace func(scalar.Expr) scalar.Expr) Node {
+	folds := func(all []Fold) []Fold { return mapped(all, func(f Fold) Fold { return f.rewritten(replace) }) }
+	switch n := n.(type) {
+	case *Filter:
+		return NewFilter(input, mapped(n.Conds, replace)...)
+	case *Project:
+		return NewProject(input, rewrittenColumns(n.Columns, replace))
+	case *Compute:
+		return NewCompute(input, rewrittenColumns(n.Columns, replace))
+	case *Aggregate:
+		return NewAggregate(input, rewrittenColumns(n.Keys, replace), folds(n.Folds))
+	case *Broadcast:
+		return NewBroadcast(input, rewrittenColumns(n.Keys, replace), folds(n.Folds), n.Results)
+	case *Window:
+		return NewWindow(input, n.rewritten(replace))
+	case *Sort:
+		return NewSort(input, rewrittenKeys(n.Keys, replace))
+	case *Repeat:
+		return NewRepeat(input, n.Name, replace(n.Count))
 	}
-	return size(n)
+	return n.with([]Node{input})
 }

@@ -16,9 +16,7 @@ import (
 // The window must have no keys, and only measure the current row or all rows.
 // Only computed columns may lie between it and the scan.
 func numberRows(q *Query) Node {
-	var rewrite func(n Node) Node
-	rewrite = func(n Node) Node {
-		n = mapInputs(n, rewrite)
+	return q.bottomUp(func(n Node) Node {
 		w, ok := n.(*Window)
 		if !ok || len(w.Partition)+len(w.Order) > 0 || slices.ContainsFunc(w.Folds, func(f FrameFold) bool {
 			return f.Reducer != nil || f.Measure == alir.Moves || f.Frame != CurrentRow && f.Frame != WholePartition
@@ -41,8 +39,7 @@ func numberRows(q *Query) Node {
 			}
 			return Named{f.Name, value}
 		}))
-	}
-	return rewrite(q.Root)
+	})
 }
 
 func (q *Query) withPosition(n Node) (Node, *scalar.Ref) {

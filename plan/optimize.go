@@ -1,8 +1,10 @@
 package plan
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/quiver-frame/quiver/storage/column"
 )
@@ -14,21 +16,31 @@ var rewrites = []struct {
 }{
 	{"number rows", numberRows},
 	{"push filters", pushFilters},
+	{"simplify", simplify},
+	{"prune columns", pruneColumns},
+	{"inline shared plans", inlineShared},
+	{"derive filters", deriveFilters},
 	{"push limits", pushLimits},
 	{"merge counts", mergeCounts},
 	{"use codes", useCodes},
 	{"order joins", orderJoins},
-	{"prune columns", pruneColumns},
+	{"reduce group keys", reduceKeys},
 	{"choose join sides", chooseSides},
+	{"reduce look-ups", reduceLookups},
+	{"cut ranks", cutRanks},
 	{"read late", readLate},
+	{"prune columns", pruneColumns},
 }
 
 // Optimize gives each scan its table, whose statistics must have been taken
 // without error, and rewrites the plan. It takes over q.
 func Optimize(q *Query, tables map[*Scan]*column.Table) (*Query, error) {
-	q.Root = bindTables(q.Root, tables)
+	q.Root = q.bottomUp(func(n Node) Node { return bindTable(n, tables) })
 	for _, r := range rewrites {
-		q.Root = r.apply(q)
+		before := q.Root
+		if q.Root = r.apply(q); q.Root == before {
+			continue
+		}
 		if err := q.Check(); err != nil {
 			return nil, fmt.Errorf("internal error after the rewrite %q: %w", r.name, err)
 		}
@@ -36,12 +48,12 @@ func Optimize(q *Query, tables map[*Scan]*column.Table) (*Query, error) {
 	return q, nil
 }
 
-func bindTables(n Node, tables map[*Scan]*column.Table) Node {
+func bindTable(n Node, tables map[*Scan]*column.Table) Node {
 	s, ok := n.(*Scan)
 	if !ok {
-		return mapInputs(n, func(input Node) Node { return bindTables(input, tables) })
+		return n
 	}
-	bound := &Scan{Source: s.Source, Columns: s.Columns, Table: tables[s]}
+	bound := &Scan{Source: s.Source, name: s.name, Columns: s.Columns, Table: cmp.Or(s.Table, tables[s])}
 	bound.maxRows = big.NewInt(bound.Table.Rows)
 	for i, f := range s.schema {
 		stats, _ := bound.Table.Columns[i].Stats()
@@ -60,7 +72,11 @@ func (q *Query) Check() (err error) {
 	Walk(q.Root, func(n Node) {
 		var visible Schema
 		for _, input := range n.Inputs() {
-			visible = append(visible, input.Schema()...)
+			if visible == nil {
+				visible = slices.Clip(input.Schema())
+			} else {
+				visible = append(visible, input.Schema()...)
+			}
 		}
 		for _, e := range n.exprs() {
 			if err == nil && !visible.Covers(e) {

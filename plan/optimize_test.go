@@ -112,7 +112,7 @@ func TestFactorise(t *testing.T) {
 		{
 			name:  "parts that keep a column are still shrunk",
 			chain: orders.Join(items, frame.Match("day", "units")).GroupBy("customer", "units").Agg(frame.Count()),
-			has:   patterns{`Aggregate copies = sum\(1\) by key = units, units`},
+			has:   patterns{`Aggregate copies = sum\(1\).* by units`},
 		},
 		{
 			name:  "not a part that a condition keeps as large as it is",

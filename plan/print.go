@@ -11,7 +11,8 @@ import (
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
-// String prints the plan as a tree, each operator above its inputs.
+// String prints the plan as a tree, each operator above its inputs and beside its
+// estimated rows.
 func (q *Query) String() string {
 	var b strings.Builder
 	outputs := slices.Clone(q.Output)
@@ -21,15 +22,41 @@ func (q *Query) String() string {
 		}
 	}
 	fmt.Fprintf(&b, "Output %s\n", list(outputs))
+	facts := Facts{Sampling: true}
+	var shared []Node
 	var write func(n Node, indent string)
 	write = func(n Node, indent string) {
-		b.WriteString(indent + strings.TrimSpace(describe(n)) + "\n")
+		line := strings.TrimSpace(describe(n))
+		if s, ok := n.(*Shared); ok {
+			if !slices.Contains(shared, s.Of) {
+				shared = append(shared, s.Of)
+			}
+			line = fmt.Sprintf("Shared %d%s", 1+slices.Index(shared, s.Of), line)
+		}
+		if n.MaxRows() != nil {
+			line += "  ~" + roughly(facts.Rows(n))
+		}
+		b.WriteString(indent + line + "\n")
 		for _, input := range n.Inputs() {
 			write(input, indent+"  ")
 		}
 	}
 	write(q.Root, "  ")
+	for i := 0; i < len(shared); i++ {
+		fmt.Fprintf(&b, "Shared %d\n", i+1)
+		write(shared[i], "  ")
+	}
 	return b.String()
+}
+
+func roughly(rows float64) string {
+	switch {
+	case rows < 1.5:
+		return "1 row"
+	case rows < 1e9:
+		return fmt.Sprintf("%.0f rows", rows)
+	}
+	return fmt.Sprintf("%.1e rows", rows)
 }
 
 var setOpNames = map[im.Op]string{im.Sum: "UnionAll", im.Union: "UnionMax", im.Intersect: "IntersectAll", im.Difference: "ExceptAll"}
@@ -38,6 +65,8 @@ func describe(n Node) string {
 	switch n := n.(type) {
 	case *Scan:
 		return describeScan(n)
+	case *Shared:
+		return "(" + namedList(mapped(n.schema, func(f Field) Named { return Named{f.Name, n.Ref(f.Name)} })) + ")"
 	case *Filter:
 		return "Filter " + exprList(n.Conds)
 	case *Project:
@@ -68,7 +97,7 @@ func describe(n Node) string {
 }
 
 func describeJoin(n *Join) string {
-	s := "Join " + n.Kind.String()
+	s := strings.TrimSpace("Join " + n.Kind.String() + " " + n.Found)
 	if len(n.Keys) > 0 {
 		s += " on " + list(mapped(n.Keys, func(k Key) string {
 			if k.NullsMatch {
@@ -85,7 +114,7 @@ func describeJoin(n *Join) string {
 }
 
 func describeScan(n *Scan) string {
-	s := fmt.Sprintf("Scan %s(%s)", scalar.QuoteName(n.Source.Name()), list(n.schema.Names()))
+	s := fmt.Sprintf("Scan %s(%s)", scalar.QuoteName(n.name), list(n.schema.Names()))
 	if n.Table == nil {
 		return s
 	}

@@ -20,7 +20,29 @@ func pruneColumns(q *Query) Node {
 	for _, name := range q.Output {
 		used[name] = true
 	}
-	return prune(q.Root, used)
+	// A shared plan is pruned after all its readers, which come later in this list.
+	var parts []Node
+	if contains(q.Root, func(n Node) bool { _, shared := n.(*Shared); return shared }) {
+		q.Root = q.eachPart(func(n Node) Node { parts = append(parts, n); return n })
+	}
+	if parts == nil {
+		return prune(q.Root, used)
+	}
+	pruned := map[Node]Node{}
+	for _, part := range slices.Backward(parts) {
+		pruned[part] = prune(part, used)
+	}
+	var relink func(n Node) Node
+	relink = func(n Node) Node {
+		if s, ok := n.(*Shared); ok {
+			return s.reading(pruned[s.Of])
+		}
+		return mapInputs(n, relink)
+	}
+	for _, part := range parts {
+		pruned[part] = relink(pruned[part])
+	}
+	return pruned[q.Root]
 }
 
 // prune adds to used as it descends, which is sound because names are unique.
@@ -39,15 +61,35 @@ func prune(n Node, used map[string]bool) Node {
 	switch n := n.(type) {
 	case *Scan:
 		return n.keep(func(name string) bool { return used[name] })
+	case *Shared:
+		var columns, names []string
+		for i, f := range n.schema {
+			if used[f.Name] {
+				columns, names = append(columns, n.Columns[i]), append(names, f.Name)
+			}
+		}
+		for _, name := range columns {
+			used[name] = true
+		}
+		return newShared(n.Of, columns, names)
+	case *Join:
+		if n.Kind == Mark && !used[n.Found] {
+			return prune(n.inputs[0], used)
+		}
 	case *Compute:
 		columns := slices.DeleteFunc(slices.Clone(n.Columns), func(c Named) bool { return !used[c.Name] })
 		if len(columns) == 0 {
 			return prune(n.inputs[0], used)
 		}
+		if len(columns) == len(n.Columns) {
+			break
+		}
 		return below(NewCompute(n.inputs[0], columns))
 	case *Aggregate:
 		folds := slices.DeleteFunc(slices.Clone(n.Folds), func(f Fold) bool { return !used[f.Name] })
-		return below(NewAggregate(n.inputs[0], n.Keys, folds))
+		if len(folds) < len(n.Folds) {
+			return below(NewAggregate(n.inputs[0], n.Keys, folds))
+		}
 	case *Broadcast:
 		results := slices.DeleteFunc(slices.Clone(n.Results), func(c Named) bool { return !used[c.Name] })
 		if len(results) == 0 {
@@ -79,7 +121,10 @@ func prune(n Node, used map[string]bool) Node {
 }
 
 func (n *Scan) keep(wanted func(name string) bool) *Scan {
-	kept := &Scan{Source: n.Source}
+	if !slices.ContainsFunc(n.schema, func(f Field) bool { return !wanted(f.Name) }) {
+		return n
+	}
+	kept := &Scan{Source: n.Source, name: n.name}
 	kept.maxRows = n.maxRows
 	var positions []int
 	for i, f := range n.schema {

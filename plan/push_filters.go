@@ -19,9 +19,24 @@ const largestInlined = 32
 //
 // A condition never passes a limit, nor enters the padded side of an outer
 // join. One that can fail also stays above every operator that drops rows.
-func pushFilters(q *Query) Node { return push(q.Root, nil) }
+func pushFilters(q *Query) Node {
+	return q.eachPart(func(n Node) Node { return push(n, nil) })
+}
+
+// filtered is NewFilter for conditions that n may settle.
+func filtered(n Node, conds []scalar.Expr) Node {
+	conds = conditions(n.Schema().bindAll(conds))
+	if slices.ContainsFunc(conds, func(c scalar.Expr) bool { return is(c, false) }) {
+		return &Filter{over(n, n.Schema()), []scalar.Expr{no}}
+	}
+	return NewFilter(n, lacking(nil, conds)...)
+}
 
 func push(n Node, conds []scalar.Expr) Node {
+	conds = conditions(n.Schema().bindAll(conds))
+	if slices.ContainsFunc(conds, func(c scalar.Expr) bool { return is(c, false) }) {
+		return filtered(push(n, nil), conds)
+	}
 	var kept []scalar.Expr
 	// sort passes on the conditions that move can translate, and keeps the rest.
 	// Once one is kept, no later one that can fail may overtake it.
@@ -42,18 +57,18 @@ func push(n Node, conds []scalar.Expr) Node {
 		return NewSort(push(n.inputs[0], conds), n.Keys)
 	case *Compute:
 		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) {
-			below := substitute(c, n.Columns)
+			below := Substitute(c, n.Columns)
 			return below, below == c || scalar.Size(below) <= largestInlined
 		})
-		return NewFilter(NewCompute(push(n.inputs[0], moved), n.Columns), kept...)
+		return filtered(NewCompute(push(n.inputs[0], moved), n.Columns), kept)
 	case *Aggregate:
 		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) {
-			return substitute(c, n.Keys), len(n.Keys) > 0 && n.schema[:len(n.Keys)].Covers(c) && sameForEqualRows(c)
+			return Substitute(c, n.Keys), len(n.Keys) > 0 && n.schema[:len(n.Keys)].Covers(c) && sameForEqualRows(c)
 		})
-		return NewFilter(NewAggregate(push(n.inputs[0], moved), n.Keys, n.Folds), kept...)
+		return filtered(NewAggregate(push(n.inputs[0], moved), n.Keys, n.Folds), kept)
 	case *Window, *Broadcast, *Repeat:
 		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) { return c, dropsWholePartitions(n, c) })
-		return NewFilter(n.with([]Node{push(n.Inputs()[0], moved)}), kept...)
+		return filtered(n.with([]Node{push(n.Inputs()[0], moved)}), kept)
 	case *SetOp:
 		moved := sort(func(c scalar.Expr) (scalar.Expr, bool) { return c, !scalar.CanFail(c) && sameForEqualRows(c) })
 		inputs := slices.Clone(n.inputs)
@@ -62,13 +77,13 @@ func push(n Node, conds []scalar.Expr) Node {
 			for j, ref := range n.Refs(i) {
 				columns = append(columns, Named{n.schema[j].Name, ref})
 			}
-			inputs[i] = push(inputs[i], mapped(moved, func(c scalar.Expr) scalar.Expr { return substitute(c, columns) }))
+			inputs[i] = push(inputs[i], mapped(moved, func(c scalar.Expr) scalar.Expr { return Substitute(c, columns) }))
 		}
-		return NewFilter(n.with(inputs), kept...)
+		return filtered(n.with(inputs), kept)
 	case *Join:
 		return pushIntoJoin(n, conds)
 	}
-	return NewFilter(mapInputs(n, func(input Node) Node { return push(input, nil) }), conds...)
+	return filtered(mapInputs(n, func(input Node) Node { return push(input, nil) }), conds)
 }
 
 // dropsWholePartitions reports whether a condition keeps all or none of the rows
@@ -93,39 +108,12 @@ func sameForEqualRows(c scalar.Expr) bool {
 	return !slices.ContainsFunc(scalar.Refs(c), func(r *scalar.Ref) bool { return r.Info().Kind.IsFloat() })
 }
 
-func substitute(e scalar.Expr, columns []Named) scalar.Expr {
+// Substitute replaces the columns that e reads by their definitions.
+func Substitute(e scalar.Expr, columns []Named) scalar.Expr {
 	return scalar.Rewrite(e, func(r *scalar.Ref) scalar.Expr {
 		if i := slices.IndexFunc(columns, func(c Named) bool { return c.Name == r.Name }); i >= 0 {
 			return columns[i].Expr
 		}
 		return r
 	})
-}
-
-func pushIntoJoin(n *Join, above []scalar.Expr) Node {
-	l, r := n.inputs[0].Schema(), n.inputs[1].Schema()
-	var left, right, own, kept []scalar.Expr
-	for _, c := range n.Conds {
-		switch safe := !scalar.CanFail(c); {
-		case safe && n.Kind != Full && r.Covers(c):
-			right = append(right, c)
-		case safe && (n.Kind == Inner || n.Kind == Semi) && l.Covers(c):
-			left = append(left, c)
-		default:
-			own = append(own, c)
-		}
-	}
-	for _, c := range above {
-		switch safe := !scalar.CanFail(c); {
-		case safe && n.Kind != Full && l.Covers(c):
-			left = append(left, c)
-		case safe && n.Kind == Inner && r.Covers(c):
-			right = append(right, c)
-		case safe && n.Kind == Inner:
-			own = append(own, c)
-		default:
-			kept = append(kept, c)
-		}
-	}
-	return NewFilter(NewJoin(n.Kind, push(n.inputs[0], left), push(n.inputs[1], right), n.Keys, own), kept...)
 }

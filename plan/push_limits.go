@@ -8,7 +8,7 @@ package plan
 //	    Sort a                  Sort a
 //
 // Both are always legal: neither operator reorders rows.
-func pushLimits(q *Query) Node { return lowerLimits(q.Root) }
+func pushLimits(q *Query) Node { return q.eachPart(lowerLimits) }
 
 func lowerLimits(n Node) Node {
 	if limit, ok := n.(*Limit); ok {

@@ -17,9 +17,7 @@ import (
 // It is legal for columns that reach the output as they are. It pays for many rows,
 // if the positions ascend, or the table fits the cache, or a limit leaves few of them.
 func readLate(q *Query) Node {
-	l := &lateReader{Query: q}
-	q.Root = l.rewrite(q.Root, false, ascending)
-	return pruneColumns(q)
+	return (&lateReader{Query: q}).rewrite(q.Root, false, ascending)
 }
 
 type lateReader struct {
@@ -63,15 +61,15 @@ func (l *lateReader) rewrite(n Node, large bool, how access) Node {
 			how = reordered
 		}
 		left, right := l.rewrite(n.inputs[0], large, how), n.inputs[1]
-		if n.Kind != Semi && n.Kind != Anti {
+		if !n.Kind.OnlyTests() {
 			right = l.rewrite(right, large, reordered)
+		}
+		if left == n.inputs[0] && right == n.inputs[1] {
+			return n
 		}
 		j := n.with([]Node{left, right}).(*Join)
 		j.InOrder = n.InOrder || how == ascending && left != n.inputs[0]
-		if left != n.inputs[0] || right != n.inputs[1] {
-			return j
-		}
-		return n
+		return j
 	case *Multiway:
 		how = reordered
 	}

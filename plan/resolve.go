@@ -24,9 +24,13 @@ type Query struct {
 //
 //	Project b = a, c = a + 1      Compute c = a + 1
 //	  Scan a, z                     Scan a              with Output a, c
+//
+// A node with several readers becomes Shared, unless it only filters or projects a scan.
 func Resolve(root Node) *Query {
 	q := &Query{names: &Names{}}
-	n, columns := q.rename(root)
+	r := &renamer{names: q.names, readers: map[Node]int{}, done: map[Node]renamed{}}
+	r.countReaders(root)
+	n, columns := r.rename(root)
 	q.Output = mapped(root.Schema(), func(f Field) string { return columns[f.Name] })
 	q.Root, q.Labels = n, root.Schema().Names()
 	q.From = make([]*column.Column, len(q.Output))
@@ -34,15 +38,76 @@ func Resolve(root Node) *Query {
 	return q
 }
 
-// Scans returns the scans of the query, each of which needs its data.
+// Scans returns the scans of the query that need their data.
 func (q *Query) Scans() []*Scan {
 	var scans []*Scan
 	Walk(q.Root, func(n Node) {
-		if s, ok := n.(*Scan); ok {
+		if s, ok := n.(*Scan); ok && s.Table == nil {
 			scans = append(scans, s)
 		}
 	})
 	return scans
+}
+
+// renamer copies a plan under new names.
+type renamer struct {
+	names   *Names
+	readers map[Node]int
+	inlined map[Node]bool // shared plans that each reader gets a copy of
+	done    map[Node]renamed
+}
+
+type renamed struct {
+	node    Node
+	columns renaming
+}
+
+func (q *renamer) countReaders(n Node) {
+	if q.readers[n]++; q.readers[n] == 1 {
+		for _, input := range n.Inputs() {
+			q.countReaders(input)
+		}
+	}
+}
+
+func (q *renamer) worthSharing(n Node) bool {
+	switch n.(type) {
+	case *Scan:
+		return false
+	case *Filter, *Project:
+		return q.worthSharing(n.Inputs()[0])
+	}
+	return true
+}
+
+func (q *renamer) rename(n Node) (Node, renaming) {
+	s, shared := n.(*Shared)
+	switch {
+	case shared && q.inlined[s.Of]:
+		copied, columns := q.rename(s.Of)
+		fresh := renaming{}
+		for i, f := range s.schema {
+			fresh[f.Name] = columns[s.Columns[i]]
+		}
+		return copied, fresh
+	case shared:
+		return q.share(s.Of, s.Columns, s.schema)
+	case q.readers[n] > 1 && q.worthSharing(n):
+		return q.share(n, n.Schema().Names(), n.Schema())
+	}
+	return q.copy(n)
+}
+
+// share returns a reader of some columns of n, which stand for the given fields.
+func (q *renamer) share(n Node, columns []string, fields Schema) (Node, renaming) {
+	common, ok := q.done[n]
+	if !ok {
+		common.node, common.columns = q.copy(n)
+		q.done[n] = common
+	}
+	fresh := renaming{}
+	names := mapped(fields, func(f Field) string { fresh[f.Name] = q.names.Fresh(f.Name); return fresh[f.Name] })
+	return newShared(common.node, mapped(columns, func(name string) string { return common.columns[name] }), names), fresh
 }
 
 // renaming maps the names that a node had to those that it has.
@@ -52,13 +117,13 @@ func (r renaming) apply(e scalar.Expr) scalar.Expr {
 	return scalar.Rewrite(e, func(ref *scalar.Ref) scalar.Expr { return scalar.NewRef(r[ref.Name], ref.Info()) })
 }
 
-func (q *Query) rename(n Node) (Node, renaming) {
+func (q *renamer) copy(n Node) (Node, renaming) {
 	var inputs []Node
 	var each []renaming
 	old := renaming{}
 	for _, input := range n.Inputs() {
-		renamed, r := q.rename(input)
-		inputs, each = append(inputs, renamed), append(each, r)
+		copied, r := q.rename(input)
+		inputs, each = append(inputs, copied), append(each, r)
 		maps.Copy(old, r)
 	}
 	fresh := renaming{}
@@ -93,13 +158,21 @@ func (q *Query) rename(n Node) (Node, renaming) {
 			}
 		}
 		return NewCompute(inputs[0], computed), fresh
+	case *Compute:
+		columns := mapped(n.Columns, define)
+		maps.Copy(old, fresh)
+		return NewCompute(inputs[0], columns), old
 	case *Join:
 		keys := mapped(n.Keys, func(k Key) Key { return Key{old.apply(k.Left), old.apply(k.Right), k.NullsMatch} })
-		joined := NewJoin(n.Kind, inputs[0], inputs[1], keys, mapped(n.Conds, old.apply))
-		if n.Kind == Semi || n.Kind == Anti {
-			return joined, each[0]
+		conds := mapped(n.Conds, old.apply)
+		if n.Kind == Mark {
+			each[0][n.Found] = name(n.Found)
+			return NewMark(fresh[n.Found], inputs[0], inputs[1], keys, conds), each[0]
 		}
-		return joined, old
+		if n.Kind.OnlyTests() {
+			old = each[0]
+		}
+		return NewJoin(n.Kind, inputs[0], inputs[1], keys, conds), old
 	case *Aggregate:
 		var keys []Named
 		for _, k := range n.Keys {

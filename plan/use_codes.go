@@ -18,7 +18,7 @@ import (
 //
 // A column that a table is declared to be sorted, keyed or indexed by stays text.
 func useCodes(q *Query) Node {
-	c := coder{q, map[string]*column.Dictionary{}}
+	c := coder{q, map[string]*column.Dictionary{}, map[Node]Node{}}
 	root := c.rewrite(q.Root)
 	for i, name := range q.Output {
 		if d := c.dictionaries[name]; d != nil {
@@ -31,6 +31,7 @@ func useCodes(q *Query) Node {
 type coder struct {
 	*Query
 	dictionaries map[string]*column.Dictionary // of the columns that now hold codes
+	shared       map[Node]Node
 }
 
 var codeType = scalar.Any(scalar.Of(scalar.Int32), true)
@@ -93,6 +94,15 @@ func (c coder) rewrite(n Node) Node {
 	if scan, ok := n.(*Scan); ok {
 		return c.scan(scan)
 	}
+	if s, ok := n.(*Shared); ok {
+		if c.shared[s.Of] == nil {
+			c.shared[s.Of] = c.rewrite(s.Of)
+		}
+		for i, f := range s.schema {
+			c.dictionaries[f.Name] = c.dictionaries[s.Columns[i]]
+		}
+		return s.reading(c.shared[s.Of])
+	}
 	in := mapped(n.Inputs(), c.rewrite)
 	if slices.Equal(in, n.Inputs()) {
 		return n
@@ -117,7 +127,7 @@ func (c coder) rewrite(n Node) Node {
 	case *Repeat:
 		return NewRepeat(in[0], n.Name, c.value(n.Count))
 	case *Join:
-		return NewJoin(n.Kind, in[0], in[1], mapped(n.Keys, c.joinKey), mapped(n.Conds, c.value))
+		return n.Rebuilt(in[0], in[1], mapped(n.Keys, c.joinKey), mapped(n.Conds, c.value))
 	case *SetOp:
 		return c.setOp(n, in)
 	}

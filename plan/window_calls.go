@@ -36,6 +36,12 @@ type stage struct {
 // NewWindows starts a list of functions over the rows of input.
 func NewWindows(input Node) *Windows { return &Windows{input: input, labels: labelsOf(input.Schema())} }
 
+// Naming makes w take the names of its columns from a function.
+func (w *Windows) Naming(fresh func(hint string) string) *Windows {
+	w.labels = fresh
+	return w
+}
+
 // Node returns the input with the columns that the functions' values read.
 func (w *Windows) Node() Node {
 	n := w.input
@@ -59,7 +65,7 @@ func (w *Windows) Call(c Call, scope Scope) (scalar.Expr, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.results = append(s.results, Named{w.labels.fresh(c.Name), value})
+		s.results = append(s.results, Named{w.labels(c.Name), value})
 		return scalar.NewRef(s.results[len(s.results)-1].Name, value.Info()), nil
 	}
 	s := w.stage(scope, reads, false)
@@ -81,7 +87,7 @@ func (w *Windows) add(s *stage, f FrameFold, hint string) string {
 			return g.Name
 		}
 	}
-	f.Name = w.labels.fresh(hint)
+	f.Name = w.labels(hint)
 	s.Folds = append(s.Folds, f)
 	return f.Name
 }
@@ -100,7 +106,7 @@ func (w *Windows) stage(scope Scope, reads []scalar.Expr, whole bool) *stage {
 	}
 	s := &stage{Over: Over{Partition: scope.Partition, Order: scope.Order}}
 	if whole {
-		s.groups = &Aggregation{labels: w.labels, keys: mapped(scope.Partition, func(e scalar.Expr) Named { return Named{w.labels.fresh("partition"), e} })}
+		s.groups = &Aggregation{labels: w.labels, keys: mapped(scope.Partition, func(e scalar.Expr) Named { return Named{w.labels("partition"), e} })}
 	}
 	w.stages = append(w.stages, s)
 	return s

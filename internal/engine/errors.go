@@ -18,6 +18,7 @@ var (
 	ErrOverflow       = scalar.ErrOverflow
 	ErrDivisionByZero = errors.New("division by zero")
 	ErrInvalidValue   = errors.New("invalid value")
+	ErrSeveralRows    = errors.New("a subquery that stands for one value has more than one row")
 	ErrOutOfMemory    = errors.New("out of memory")
 	ErrLayerFailed    = errors.New("a custom layer threw an exception, or returned rows that do not exist")
 	ErrInputChanged   = errors.New("an input column was modified after it was first read")
@@ -37,6 +38,8 @@ func faultAt(site codegen.Site, run *nativeRun) *Fault {
 	switch site.Fault {
 	case scalar.DivisionByZero:
 		return &Fault{site.Origin, ErrDivisionByZero}
+	case scalar.SeveralRows:
+		return &Fault{site.Origin, ErrSeveralRows}
 	case scalar.BadValue:
 		return &Fault{site.Origin, fmt.Errorf("%w %s", ErrInvalidValue, culprit(site.Value, run))}
 	}

@@ -124,7 +124,8 @@ const (
 	NoFault Fault = iota
 	Overflow
 	DivisionByZero
-	BadValue // the first argument, which the error shows, is not one that the function takes
+	BadValue    // the first argument, which the error shows, is not one that the function takes
+	SeveralRows // of a subquery that stands for one value
 )
 
 // ErrOverflow is the error of the fault Overflow, and of a constant that does not fit its type.

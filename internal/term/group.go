@@ -16,8 +16,8 @@ type groups struct {
 }
 
 // Aggregate returns a row for each group: its keys, which r has resolved, and
-// then the given results. sets and unit are as in plan.Aggregation.
-func (r Resolver) Aggregate(op string, keys []plan.Named, sets [][]int, unit plan.Node, results []Expr) (plan.Node, error) {
+// then the given results. sets is as in plan.Aggregation.
+func (r Resolver) Aggregate(op string, keys []plan.Named, sets [][]int, results []Expr) (plan.Node, error) {
 	g := &groups{Aggregation: plan.NewAggregation(keys, sets), rows: r}
 	g.rows.op = op
 	for _, k := range keys {
@@ -37,7 +37,7 @@ func (r Resolver) Aggregate(op string, keys []plan.Named, sets [][]int, unit pla
 	if columns = append(g.keys.Columns(), columns...); len(columns) == 0 {
 		return nil, ErrNoColumns
 	}
-	return g.Node(input, unit, columns), DistinctNames(columns)
+	return g.Node(input, columns), DistinctNames(columns)
 }
 
 func (g *groups) column(c Column) (scalar.Expr, error) {

@@ -164,8 +164,14 @@ func (r Resolver) ranking(e Expr, name Ranking) (scalar.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	value, err := rankings[name](r.origin(e), func(m alir.Measure, frame plan.Frame) scalar.Expr {
-		return r.windows.Measure(m, plan.Scope{Partition: r.partition, Order: r.order, Frame: frame})
-	}, args)
+	value, err := name.Value(r.origin(e), r.windows, plan.Scope{Partition: r.partition, Order: r.order}, args)
 	return value, Mismatch(e, err)
+}
+
+// Value returns the ranking in the partitions and the order of a scope.
+func (t Ranking) Value(o scalar.Origin, w *plan.Windows, s plan.Scope, args []scalar.Expr) (scalar.Expr, error) {
+	return rankings[t](o, func(m alir.Measure, frame plan.Frame) scalar.Expr {
+		s.Frame = frame
+		return w.Measure(m, s)
+	}, args)
 }

@@ -17,8 +17,8 @@ const alwaysDense, widestDense = 1 << 12, 1 << 25
 //
 // Keys that are all small integers or short text are numbered, as the digits of
 // one integer. That is then the key of the relation, and the columns themselves
-// are picked from a group's first row.
-func (l *lowerer) aggregate(n *plan.Aggregate) stored {
+// are picked from a group's first row. A screen of the keys also screens the input.
+func (l *lowerer) aggregate(n *plan.Aggregate, screens []screen) stored {
 	input, schema := n.Inputs()[0], n.Schema()
 	r := &alir.Relation{Name: l.relationName(n, "Groups"), Unique: true}
 	s := stored{r, env{}}
@@ -51,7 +51,15 @@ func (l *lowerer) aggregate(n *plan.Aggregate) stored {
 		fields = append(fields, alir.Assignment{Attr: f.Name, Reducer: f.Reducer, Value: f.Arg, Rank: f.Rank, Origin: f.Origin})
 	}
 
-	l.addLet(r, l.produce(input, demand{}.and(plan.Exprs(n)...), func(e env) []alir.Stmt {
+	keys := env{}
+	for _, k := range n.Keys {
+		keys[k.Name] = k.Expr
+	}
+	screens = screensOf(schema[:len(n.Keys)], screens)
+	for i := range screens {
+		screens[i].key = keys.evalAll(screens[i].key)
+	}
+	l.addLet(r, l.produce(input, demand{screens: screens}.and(plan.Exprs(n)...), func(e env) []alir.Stmt {
 		update := &alir.Update{Relation: r.Name, Key: e.evalAll(key)}
 		for _, f := range fields {
 			f.Value, f.Rank = e.eval(f.Value), e.eval(f.Rank)
@@ -108,7 +116,7 @@ func numbered(keys []scalar.Expr) (scalar.Expr, bool) {
 
 // groupsAsIndex serves a look-up from the groups of an aggregation themselves,
 // if their one key is the key asked for.
-func (l *lowerer) groupsAsIndex(n plan.Node, levels []keyLevel) (stored, bool) {
+func (l *lowerer) groupsAsIndex(n plan.Node, levels []keyLevel, screens []screen) (stored, bool) {
 	agg, ok := n.(*plan.Aggregate)
 	if _, shared := l.stored[n]; !ok || shared || len(agg.Keys) != 1 || len(levels) != 1 || len(levels[0].parts) != 1 {
 		return stored{}, false
@@ -119,5 +127,5 @@ func (l *lowerer) groupsAsIndex(n plan.Node, levels []keyLevel) (stored, bool) {
 	if key := agg.Schema()[0]; !alir.HasRange(key.Info) || !scalar.Equal(levels[0].parts[0].value, key.Ref()) {
 		return stored{}, false
 	}
-	return l.aggregate(agg), true
+	return l.aggregate(agg, screens), true
 }

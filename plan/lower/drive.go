@@ -34,7 +34,7 @@ func (l *lowerer) drive(n plan.Node, d demand, parts []keyPart, other plan.Node,
 	if !l.worthClustering(n, d, key, other) {
 		return l.produce(n, d, next)
 	}
-	return l.scan(nil, l.index(n, []keyLevel{level}, false, d.need), nil, nil, next)
+	return l.scan(nil, l.index(n, []keyLevel{level}, false, d.need, d.screens...), nil, nil, next)
 }
 
 func (l *lowerer) worthClustering(n plan.Node, d demand, key []scalar.Expr, other plan.Node) bool {

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"maps"
+	"math/big"
 	"slices"
 
 	"github.com/quiver-frame/quiver/alir"
@@ -35,10 +36,14 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 		return l.fullJoin(n, d, next)
 	}
 	need := d.need
-	if n.Kind == plan.Semi || n.Kind == plan.Anti {
+	if n.Kind.OnlyTests() {
 		need = nil
 	}
-	t := l.lookup(n, need)
+	var screens []screen
+	if n.Kind == plan.Inner {
+		screens = screensOf(n.Inputs()[1].Schema(), d.screens)
+	}
+	t := l.lookup(n, need, screens)
 
 	left := d.and(plan.Exprs(n)...)
 	left.joins++
@@ -57,7 +62,7 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 	}
 	probe := partsOf(t.probe)
 	for i := range probe {
-		probe[i].keepNulls = n.Kind == plan.Left || n.Kind == plan.Anti || slices.ContainsFunc(n.Keys, func(k plan.Key) bool { return k.NullsMatch })
+		probe[i].keepNulls = n.Kind != plan.Inner && n.Kind != plan.Semi || slices.ContainsFunc(n.Keys, func(k plan.Key) bool { return k.NullsMatch })
 	}
 	if n.InOrder {
 		probe = nil
@@ -68,12 +73,14 @@ func (l *lowerer) join(n *plan.Join, d demand, next consumer) []alir.Stmt {
 			return l.matches(t, e, need, next(e.with(t.columns)))
 		case plan.Left:
 			return l.matchesOrNull(t, e, need, next)
+		case plan.Mark:
+			return l.search(t, e, func(found scalar.Expr) []alir.Stmt { return next(e.with(env{n.Found: found})) })
 		}
 		return l.ifMatched(t, e, n.Kind == plan.Semi, next(e))
 	})
 }
 
-func (l *lowerer) lookup(n *plan.Join, need names) lookup {
+func (l *lowerer) lookup(n *plan.Join, need names, screens []screen) lookup {
 	right := n.Inputs()[1]
 	scan, filters, isBase := plan.Base(right)
 	if n.InPlace != nil {
@@ -105,7 +112,7 @@ func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 		levels = append(levels, equal)
 	}
 	unique := len(n.Keys) > 0 && l.facts.AtMostOneMatch(n)
-	if !unique {
+	if !unique && right.MaxRows().Cmp(big.NewInt(1)) > 0 {
 		if t.rng, t.conds = findRange(n); t.rng != nil {
 			levels = append(levels, t.rng.levels(len(levels))...)
 		}
@@ -114,7 +121,7 @@ func (l *lowerer) lookup(n *plan.Join, need names) lookup {
 	if len(levels) == 0 && isBase && len(filters) == 0 {
 		t.stored = l.input(scan)
 	} else {
-		t.stored = l.index(right, levels, unique, need.and(t.conds...))
+		t.stored = l.index(right, levels, unique, need.and(t.conds...), screens...)
 	}
 	return t
 }
@@ -218,12 +225,29 @@ func (l *lowerer) ifMatched(t lookup, e env, wanted bool, body []alir.Stmt) []al
 			return l.byKey(t, e, absent, body)
 		}
 	}
+	return l.search(t, e, func(found scalar.Expr) []alir.Stmt {
+		if !wanted {
+			found = scalar.Must(scalar.Not, found)
+		}
+		return when([]scalar.Expr{found}, body)
+	})
+}
+
+// search looks for the first match of e, and gives body the condition that there is one.
+// Conditions on e alone are tested once.
+func (l *lowerer) search(t lookup, e env, body func(found scalar.Expr) []alir.Stmt) []alir.Stmt {
+	var own, others []scalar.Expr
+	for _, c := range t.conds {
+		if now, _ := ready([]scalar.Expr{c}, e); now != nil && !scalar.CanFail(c) {
+			own = append(own, now...)
+		} else {
+			others = append(others, c)
+		}
+	}
+	t.conds = others
 	yes := scalar.Fix(scalar.NewBool(true))
 	r := &alir.Relation{Name: l.relationNames.Fresh("Match"), Unique: true, Attrs: []alir.Attr{{Name: "found", Info: yes.Info().WithNullable(true)}}}
 	mark := &alir.Update{Relation: r.Name, Fields: []alir.Assignment{{Attr: "found", Reducer: scalar.Max, Value: yes}}}
-	test := scalar.Must(scalar.IsNull, scalar.NewAttr(r.Name, "found", r.Attrs[0].Info))
-	if wanted {
-		test = scalar.Must(scalar.Not, test)
-	}
-	return []alir.Stmt{&alir.Let{Relation: r, Def: l.matches(t, e, nil, []alir.Stmt{mark}), Body: when([]scalar.Expr{test}, body)}}
+	found := scalar.NotNull(scalar.NewAttr(r.Name, "found", r.Attrs[0].Info))
+	return []alir.Stmt{&alir.Let{Relation: r, Def: when(own, l.matches(t, e, nil, []alir.Stmt{mark})), Body: body(found)}}
 }

@@ -26,11 +26,18 @@ func Query(q *plan.Query) (*alir.Program, map[string]*column.Table) {
 		stored:    map[plan.Node]stored{},
 		rescanned: map[plan.Node]bool{},
 		uses:      map[string]int{},
+		wanted:    map[plan.Node]names{},
 	}
 	for _, name := range q.Output {
 		l.uses[name]++
 	}
 	plan.Walk(q.Root, func(n plan.Node) {
+		if s, ok := n.(*plan.Shared); ok {
+			for _, f := range s.Schema() {
+				l.wanted[s.Of] = l.wanted[s.Of].and(s.Ref(f.Name))
+				l.uses[s.Ref(f.Name).(*scalar.Ref).Name]++
+			}
+		}
 		for _, e := range plan.Exprs(n) {
 			for _, r := range scalar.Refs(e) {
 				l.uses[r.Name]++
@@ -61,7 +68,8 @@ type lowerer struct {
 	// rescanned marks scans that several loops read, so that none may give them levels.
 	rescanned map[plan.Node]bool
 	facts     plan.Facts
-	uses      map[string]int // how often each column is read
+	uses      map[string]int      // how often each column is read
+	wanted    map[plan.Node]names // of each shared plan, by all its readers
 
 	relationNames, varNames plan.Names
 }
@@ -186,7 +194,9 @@ func (l *lowerer) relationOf(n plan.Node, d demand) (stored, bool) {
 	case *plan.Scan:
 		return l.input(n), true
 	case *plan.Aggregate:
-		return l.aggregate(n), true
+		return l.aggregate(n, d.screens), true
+	case *plan.Shared:
+		return l.shared(n), true
 	case *plan.Window:
 		return l.window(n, d.need), true
 	case *plan.Sort, *plan.Limit:
@@ -285,10 +295,7 @@ func (l *lowerer) vars(hints ...string) []string {
 
 // relationName names a relation after the first source below n.
 func (l *lowerer) relationName(n plan.Node, suffix string) string {
-	for len(n.Inputs()) > 0 {
-		n = n.Inputs()[0]
-	}
-	base := new(plan.Names).Fresh(n.(*plan.Scan).Source.Name())
+	base := new(plan.Names).Fresh(plan.SourceName(n))
 	return l.relationNames.Fresh(strings.ToUpper(base[:1]) + base[1:min(len(base), 16)] + suffix)
 }
 

@@ -19,6 +19,13 @@ type screen struct {
 	share    float64 // of rows that it is expected to keep
 }
 
+// screensOf returns the screens that can be tested on rows of a schema.
+func screensOf(schema plan.Schema, screens []screen) []screen {
+	return slices.DeleteFunc(slices.Clone(screens), func(s screen) bool {
+		return slices.ContainsFunc(s.key, func(e scalar.Expr) bool { return !schema.Covers(e) || scalar.CanFail(e) })
+	})
+}
+
 // input declares the relation of a scan.
 func (l *lowerer) input(n *plan.Scan) stored {
 	if s, ok := l.stored[n]; ok {
@@ -176,9 +183,9 @@ func (l *lowerer) tests(n plan.Node, columns env, conds []scalar.Expr, screens [
 			groups = append(groups, []scalar.Expr{c})
 		}
 	}
-	screens = slices.DeleteFunc(slices.Clone(screens), func(s screen) bool {
-		return slices.ContainsFunc(s.key, func(e scalar.Expr) bool { return !n.Schema().Covers(e) || scalar.CanFail(e) })
-	})
+	if n != nil {
+		screens = screensOf(n.Schema(), screens)
+	}
 	for _, g := range groups {
 		t := test{domain: predicates(columns.evalAll(g))[0]}
 		if len(groups)+len(screens) > 1 { // spares the statistics that a lone test does not need

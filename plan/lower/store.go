@@ -84,11 +84,28 @@ func (l *lowerer) share(n plan.Node, d demand) {
 	if f, ok := n.(*plan.Filter); ok {
 		n, d = f.Inputs()[0], d.and(f.Conds...)
 	}
+	d.screens = nil // they hold for one reader only
 	s, ok := l.relationOf(n, d)
 	if !ok {
 		s = l.materialize(n, d.need)
 	}
 	l.stored[n], l.rescanned[n] = s, true
+}
+
+// shared returns the rows of a shared plan, which its first reader stores.
+func (l *lowerer) shared(n *plan.Shared) stored {
+	common, ok := l.stored[n.Of]
+	if !ok {
+		if common, ok = l.relationOf(n.Of, demand{need: l.wanted[n.Of]}); !ok {
+			common = l.materialize(n.Of, l.wanted[n.Of])
+		}
+		l.stored[n.Of] = common
+	}
+	s := stored{common.relation, env{}}
+	for i, f := range n.Schema() {
+		s.columns[f.Name] = common.columns[n.Columns[i]]
+	}
+	return s
 }
 
 // keyPart is one value in the key of a level.
@@ -111,9 +128,10 @@ func partsOf(values []scalar.Expr) []keyPart {
 	return parts
 }
 
-// index stores the needed columns of n under the given levels.
-func (l *lowerer) index(n plan.Node, levels []keyLevel, unique bool, need names) stored {
-	if s, ok := l.groupsAsIndex(n, levels); ok {
+// index stores the needed columns of n under the given levels. It may leave out
+// the rows that fail a screen.
+func (l *lowerer) index(n plan.Node, levels []keyLevel, unique bool, need names, screens ...screen) stored {
+	if s, ok := l.groupsAsIndex(n, levels, screens); ok {
 		return s
 	}
 	suffix := "Rows"
@@ -147,7 +165,7 @@ func (l *lowerer) index(n plan.Node, levels []keyLevel, unique bool, need names)
 		}
 	}
 
-	l.addLet(r, l.produce(plan.NewFilter(n, tests...), demand{}.and(a.values...), func(e env) []alir.Stmt {
+	l.addLet(r, l.produce(plan.NewFilter(n, tests...), demand{screens: screens}.and(a.values...), func(e env) []alir.Stmt {
 		values := e.evalAll(a.values)
 		var stmts []alir.Stmt
 		var untested []scalar.Expr

@@ -29,6 +29,7 @@ type Column struct {
 	measured atomic.Bool
 	unique   func() bool
 	distinct func() int64
+	sample   func() Sample
 	coded    func() (*Column, *Dictionary)
 }
 
@@ -95,6 +96,7 @@ func newColumn(t scalar.Type, f form) *Column {
 	c.stats = sync.OnceValues(c.measure)
 	c.unique = sync.OnceValue(c.findUnique)
 	c.distinct = sync.OnceValue(c.estimateDistinct)
+	c.sample = sync.OnceValue(c.drawSample)
 	c.coded = sync.OnceValues(c.encode)
 	return c
 }

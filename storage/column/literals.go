@@ -1,10 +1,14 @@
 package column
 
 import (
+	"encoding/binary"
+	"math"
 	"math/big"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/bitutil"
+	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -44,4 +48,52 @@ func Literals(a arrow.Array) ([]*scalar.Literal, error) {
 		}
 	}
 	return literals, nil
+}
+
+// FromLiterals returns a column of values that have one type, if they are all constants.
+func FromLiterals(values []scalar.Expr) (*Column, bool) {
+	t, n := values[0].Info().Type, len(values)
+	if !t.Kind.IsOrdered() {
+		return nil, false
+	}
+	validity, width := make([]byte, (n+7)/8), t.Rep().Size()
+	var data, text []byte
+	if t.Kind == scalar.Bool {
+		data = make([]byte, len(validity))
+	} else if t.Kind.IsText() {
+		data = make([]byte, 4)
+	}
+	for i, value := range values {
+		l, ok := value.(*scalar.Literal)
+		if !ok || len(text)+len(l.Text) > math.MaxInt32 {
+			return nil, false
+		}
+		bitutil.SetBitTo(validity, i, !l.IsNull())
+		switch {
+		case t.Kind == scalar.Bool:
+			bitutil.SetBitTo(data, i, l.Int().Sign() != 0)
+		case t.Kind.IsText():
+			text = append(text, l.Text...)
+			data = binary.LittleEndian.AppendUint32(data, uint32(len(text)))
+		case t.Kind == scalar.Float32:
+			data = binary.LittleEndian.AppendUint32(data, math.Float32bits(float32(l.Float)))
+		case t.Kind == scalar.Float64:
+			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(l.Float))
+		case t.Kind.IsCounted():
+			lo, hi := scalar.Words(l.Int())
+			data = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(data, lo), hi)[:(i+1)*width]
+		}
+	}
+	buffers := []*memory.Buffer{memory.NewBufferBytes(validity), memory.NewBufferBytes(data), memory.NewBufferBytes(text)}
+	if t.Kind == scalar.Null {
+		buffers = []*memory.Buffer{nil}
+	} else if !t.Kind.IsText() {
+		buffers = buffers[:2]
+	}
+	a := array.MakeFromData(array.NewData(ArrowType(t), n, buffers, nil, array.UnknownNullCount, 0))
+	c, err := FromArrow(a.DataType(), []arrow.Array{a}, int64(n))
+	if err == nil {
+		_, err = c.Stats()
+	}
+	return c, err == nil
 }
