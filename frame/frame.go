@@ -9,6 +9,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 
+	"github.com/quiver-frame/quiver/internal/bridge"
 	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -18,6 +19,10 @@ import (
 type Frame struct {
 	build func() (plan.Node, error)
 	verb  string // that the frame is a step of, and that its errors name
+}
+
+func init() {
+	bridge.Offer(bridge.Frames[Frame, Operand]{New: newFrame, Plan: (*Frame).node, Constant: constant})
 }
 
 // newFrame defers build to first use, and attributes its error to op.

@@ -1,0 +1,25 @@
+// Package bridge lets package sql make frames and look into them, without
+// package frame exporting the means.
+package bridge
+
+import (
+	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/plan"
+)
+
+// Frames is what package frame offers, for its types of frame and of operand.
+type Frames[Frame, Operand any] struct {
+	// New returns a frame whose plan is built on first use, and whose errors name op.
+	New      func(op string, build func() (plan.Node, error)) *Frame
+	Plan     func(*Frame) (plan.Node, error)
+	Constant func(value Operand, role string) (*scalar.Literal, error)
+}
+
+// offered holds the one Frames, whose types this package cannot name.
+var offered any
+
+// Offer is called by package frame as it is initialised.
+func Offer[Frame, Operand any](f Frames[Frame, Operand]) { offered = f }
+
+// Get returns what was offered.
+func Get[Frame, Operand any]() Frames[Frame, Operand] { return offered.(Frames[Frame, Operand]) }
