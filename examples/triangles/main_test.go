@@ -11,12 +11,12 @@ func Example() {
 	}
 	// Output:
 	// Output triangles
-	//   Compute triangles = cast(coalesce(count_4, 0) as int64)
-	//     Aggregate count_4 = sum(1)
-	//       Multiway {destination_2, origin_3} {origin, destination_3} {destination, origin_2}
-	//         Scan routes(origin, destination)
-	//         Scan routes(origin_2, destination_2)
-	//         Scan routes(origin_3, destination_3)
+	//   Compute triangles = cast(coalesce(count_4, 0) as int64)  ~1 row
+	//     Aggregate count_4 = sum(1)  ~1 row
+	//       Multiway {destination, origin_2} {destination_2, origin_3} {origin, destination_3}  ~5340 rows
+	//         Scan routes(origin, destination)  ~5366 rows
+	//         Scan routes(origin_2, destination_2)  ~5366 rows
+	//         Scan routes(origin_3, destination_3)  ~5366 rows
 	//
 	// shape: (1, 1)
 	// ┌───────────┐
