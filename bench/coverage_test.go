@@ -25,13 +25,16 @@ var compilerFuncs = []string{"units", "pack", "reach", "before", "draw", "deal",
 // alirFuncs have no method. Their cases run as ALIR, whose calls no plan shows.
 var alirFuncs = []string{"divide"}
 
+// sqlFuncs are called by SQL alone, and have their cases in TestSQLFunctions.
+var sqlFuncs = []string{"ascii", "chr", "translate", "gcd", "lcm", "list_has_null"}
+
 // TestEveryFunctionHasACase takes its evidence from the cases that compare values:
 // one that only has to fail does not count.
 func TestEveryFunctionHasACase(t *testing.T) {
 	t.Parallel()
 	t.Run("scalar", func(t *testing.T) {
 		called := map[string]bool{}
-		for _, name := range alirFuncs {
+		for _, name := range slices.Concat(alirFuncs, sqlFuncs) {
 			called[name] = true
 		}
 		for topic, groups := range topics {

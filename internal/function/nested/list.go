@@ -74,8 +74,8 @@ var Contains = scalar.Define(scalar.Definition{
 	Check:  checkContains, Template: containsTemplate,
 })
 
-// HasNull is whether some element of a list is NULL. It serves SQL's ANY, and has no name of its own there.
-var HasNull = scalar.Definition{Name: "list_has_null", Header: Header, Params: []scalar.Param{listParam}, Result: scalar.Of(scalar.Bool)}.Func()
+// HasNull is whether some element of a list is NULL. It serves SQL's ANY.
+var HasNull = scalar.Define(scalar.Definition{Name: "list_has_null", Header: Header, Params: []scalar.Param{listParam}, Result: scalar.Of(scalar.Bool)})
 
 // checkContains brings the value to a unit that is at least as fine as the elements'.
 func checkContains(r scalar.Request, args []scalar.Expr) (scalar.Expr, error) {

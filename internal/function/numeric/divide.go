@@ -57,3 +57,16 @@ func (how rounding) quotientBounds(t scalar.Type, args []scalar.Expr) (scalar.In
 	}
 	return scalar.Info{Type: t, Min: least(corners...), Max: greatest(corners...)}, fault
 }
+
+// The greatest common divisor and the least common multiple, which only SQL calls.
+var (
+	GCD = common("gcd")
+	LCM = common("lcm")
+)
+
+func common(name string) *scalar.Func {
+	return scalar.Define(scalar.Definition{
+		Name: name, Header: "fn_math_divisor.h", Fault: scalar.Overflow,
+		Params: []scalar.Param{scalar.Int64Param, scalar.Int64Param}, Result: scalar.Of(scalar.Int64),
+	})
+}

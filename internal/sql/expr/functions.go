@@ -30,6 +30,8 @@ func numberFunctions() map[string]function {
 		"mod":          direct("==", scalar.Mod),
 		"divide":       direct("==", numeric.Divide),
 		"floor_divide": direct("==", numeric.FloorDivide),
+		"gcd":          direct("ii", numeric.GCD),
+		"lcm":          direct("ii", numeric.LCM),
 		"pow power":    direct("nn", numeric.Pow),
 		"log":          direct("n|n", numeric.Log),
 		"atan2":        direct("nn", numeric.Atan2),
@@ -63,25 +65,29 @@ func textFunctions() map[string]function {
 		"bit_length": formula("s", func(b *builder, args []scalar.Expr) scalar.Expr {
 			return b.apply(scalar.Mul, b.apply(text.OctetLength, args[0]), integer(8))
 		}),
-		"upper ucase":      direct("s", text.Upper),
-		"lower lcase":      direct("s", text.Lower),
-		"substring substr": formula("ss|s", (*builder).substring),
-		"overlay":          formula("ssi|i", (*builder).overlay),
-		"left":             direct("si", text.Left),
-		"right":            direct("si", text.Right),
-		"trim btrim":       direct("s|s", text.Trim),
-		"ltrim":            direct("s|s", text.TrimStart),
-		"rtrim":            direct("s|s", text.TrimEnd),
-		"strip_prefix":     direct("ss", text.StripPrefix),
-		"strip_suffix":     direct("ss", text.StripSuffix),
-		"lpad":             padding(text.LPad),
-		"rpad":             padding(text.RPad),
-		"zfill":            direct("si", text.ZFill),
-		"repeat":           direct("si", text.Repeat),
-		"reverse":          direct("s", text.Reverse),
-		"textcat":          formula("pp", (*builder).concatenated),
-		"concat":           direct("p+", text.Concat),
-		"concat_ws":        direct("sp+", text.ConcatWS),
+		"upper ucase":  direct("s", text.Upper),
+		"lower lcase":  direct("s", text.Lower),
+		"ascii":        direct("s", text.Code),
+		"chr":          direct("i", text.FromCode),
+		"translate":    direct("sss", text.Translate),
+		"substr":       direct("si|i", text.Substring),
+		"substring":    formula("ss|i", (*builder).substring),
+		"overlay":      formula("ssi|i", (*builder).overlay),
+		"left":         direct("si", text.Left),
+		"right":        direct("si", text.Right),
+		"trim btrim":   direct("s|s", text.Trim),
+		"ltrim":        direct("s|s", text.TrimStart),
+		"rtrim":        direct("s|s", text.TrimEnd),
+		"strip_prefix": direct("ss", text.StripPrefix),
+		"strip_suffix": direct("ss", text.StripSuffix),
+		"lpad":         padding(text.LPad),
+		"rpad":         padding(text.RPad),
+		"zfill":        direct("si", text.ZFill),
+		"repeat":       direct("si", text.Repeat),
+		"reverse":      direct("s", text.Reverse),
+		"textcat":      formula("pp", (*builder).concatenated),
+		"concat":       direct("p+", text.Concat),
+		"concat_ws":    direct("sp+", text.ConcatWS),
 		"contains": {"sv", func(b *builder, args []Value) Value {
 			if args[0].typeOf().Kind == scalar.List {
 				return listContains(b, args)
@@ -131,7 +137,11 @@ func (b *builder) concatenated(args []scalar.Expr) scalar.Expr {
 
 func (b *builder) substring(args []scalar.Expr) scalar.Expr {
 	if args[1].Info().Kind == scalar.String {
-		return b.refuse("SUBSTRING with a pattern (use regexp_extract)")
+		l, ok := literal(args[1])
+		if !ok || parseConstant(l.Text, int64Type) == nil {
+			return b.refuse("SUBSTRING with a pattern (use regexp_extract)")
+		}
+		args[1] = b.cast(l, int64Type)
 	}
 	return b.apply(text.Substring, args...)
 }

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"strings"
@@ -27,6 +28,7 @@ func timeFunctions() map[string]function {
 			return Of(b.boundaries(b.unit(args[0].e), b.point(args[1], args[2]), b.point(args[2], args[1])))
 		}},
 		"date_add":   {"tv", func(b *builder, args []Value) Value { return b.arithmetic(scalar.Add, args[0], args[1]) }},
+		"age":        {"t|t", age},
 		"add_months": direct("ti", calendar.AddMonths),
 		"date":       formula("s", func(b *builder, args []scalar.Expr) scalar.Expr { return b.converted(Of(args[0]), dateType, false) }),
 		"last_day": formula("t", func(b *builder, args []scalar.Expr) scalar.Expr {
@@ -133,6 +135,36 @@ func (b *builder) boundaries(u unit, start, end scalar.Expr) scalar.Expr {
 		return b.apply(scalar.Sub, b.quotient(b.apply(calendar.Year, end), years), b.quotient(b.apply(calendar.Year, start), years))
 	}
 	return b.apply(calendar.Diff, str(u.name), start, end)
+}
+
+// age is the first time less the second, in months, days and the rest. The first is
+// today if there is only one.
+func age(b *builder, args []Value) Value {
+	if len(args) == 1 {
+		args = []Value{Of(b.now(dateType)), args[0]}
+	}
+	x, y := b.asTimestamp(args[0].e), b.asTimestamp(args[1].e)
+	if zone := cmp.Or(x.Info().Zone, y.Info().Zone); zone != "" {
+		t := scalar.Type{Kind: scalar.Timestamp, Scale: microseconds, Zone: zone}
+		x, y = b.cast(x, t), b.cast(y, t)
+	}
+	backwards := b.apply(scalar.Lt, x, y)
+	sign := b.apply(scalar.If, backwards, integer(-1), integer(1))
+	apart := func(f *scalar.Func) scalar.Expr { return b.apply(scalar.Sub, b.apply(f, x), b.apply(f, y)) }
+	// A part that points the other way borrows one of the next, whose length is the earlier month's.
+	borrow := func(part, count scalar.Expr) scalar.Expr {
+		return b.apply(scalar.Mul, sign, b.choose(scalar.Lt, b.apply(scalar.Mul, count, sign), part, integer(0)))
+	}
+	rest := apart(calendar.Time)
+	day := borrow(integer(1), b.apply(numeric.Sign, rest))
+	days := b.apply(scalar.Sub, apart(calendar.Day), day)
+	length := b.apply(calendar.DaysInMonth, b.apply(scalar.If, backwards, x, y))
+	months := b.apply(scalar.Add, b.apply(scalar.Mul, apart(calendar.Year), integer(12)), apart(calendar.Month))
+	return Value{interval: &interval{
+		months: b.apply(scalar.Sub, months, borrow(integer(1), days)),
+		days:   b.apply(scalar.Add, days, borrow(length, days)),
+		rest:   b.apply(scalar.Add, rest, b.apply(scalar.Mul, micros(microsPerDay), day)),
+	}}
 }
 
 func (b *builder) truncated(args []scalar.Expr) scalar.Expr {

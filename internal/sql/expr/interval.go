@@ -97,7 +97,7 @@ func (b *builder) negated(i *interval) *interval {
 // duration is an interval as elapsed time, with days of 24 hours.
 func (b *builder) duration(i *interval) scalar.Expr {
 	if i.months != nil {
-		return b.refuse("an interval of months or years, other than to add to a date or a timestamp or to compare,")
+		return b.refuse("an interval of months or years, other than to add to a time, compare, extract from or cast to text,")
 	}
 	return b.length(i)
 }
