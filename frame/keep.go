@@ -11,18 +11,16 @@ import (
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
-func init() {
-	scan.Keep = func(name string, from scan.Source) any {
-		const op = "Scan"
-		return newFrame(op, func() (plan.Node, error) {
-			schema, err := from.Schema()
-			if err != nil {
-				return nil, err
-			}
-			k := &keeper{name: name, from: from, names: fieldNames(schema)}
-			return (&source{op: op, name: name, inMemory: true, load: k.load}).scanLike(schema)
-		})
-	}
+func keep(name string, from scan.Source) *Frame {
+	const op = "Scan"
+	return newFrame(op, func() (plan.Node, error) {
+		schema, err := from.Schema()
+		if err != nil {
+			return nil, err
+		}
+		k := &keeper{name: name, from: from, names: fieldNames(schema)}
+		return (&source{op: op, name: name, inMemory: true, load: k.load}).scanLike(schema)
+	})
 }
 
 // keeper holds the columns that queries have read from a source.

@@ -1,8 +1,9 @@
-// Package bridge lets package sql make frames and look into them, without
+// Package bridge lets package sql and the command make frames and look into them, without
 // package frame exporting the means.
 package bridge
 
 import (
+	"github.com/quiver-frame/quiver/internal/format/scan"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 )
@@ -13,6 +14,9 @@ type Frames[Frame, Operand any] struct {
 	New      func(op string, build func() (plan.Node, error)) *Frame
 	Plan     func(*Frame) (plan.Node, error)
 	Constant func(value Operand, role string) (*scalar.Literal, error)
+	// Keep returns a frame that opens a source on first use, reads each column for
+	// the first query that needs it, and keeps it with its statistics.
+	Keep func(name string, source scan.Source) *Frame
 }
 
 // offered holds the one Frames, whose types this package cannot name.

@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/quiver-frame/quiver/frame"
-	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/quiver-frame/quiver/internal/bridge"
 )
 
 // Catalog is a set of named tables. The zero value is empty.
@@ -81,7 +81,7 @@ func (c *Catalog) AddDir(dir string) error {
 func (c *Catalog) Frames(visible func(column string) bool) map[string]*frame.Frame {
 	frames, taken := map[string]*frame.Frame{}, map[string]bool{}
 	add := func(name string, paths func() ([]string, error)) {
-		frames[name] = scan.Keep(name, &table{paths: paths, visible: visible}).(*frame.Frame)
+		frames[name] = bridge.Get[frame.Frame, frame.Operand]().Keep(name, &table{paths: paths, visible: visible})
 	}
 	for name, files := range c.given {
 		add(name, func() ([]string, error) { return files, nil })

@@ -13,8 +13,3 @@ type Source interface {
 	// Read returns the named columns, in that order, with the types of the schema.
 	Read(ctx context.Context, columns []string, threads int) (arrow.Table, error)
 }
-
-// Keep returns a *frame.Frame that opens a source at its first use, reads each
-// column for the first query that needs it, and keeps it with its statistics.
-// Package frame sets it, which keeps Source out of the public API.
-var Keep func(name string, source Source) any
