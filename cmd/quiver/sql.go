@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quiver-frame/quiver/frame"
+)
+
+type sqlCommand struct {
+	script scriptFlags
+	output outputFlags
+	limits limitFlags
+	repeat int
+}
+
+func newSQL() *cobra.Command {
+	var c sqlCommand
+	cmd := &cobra.Command{
+		Use:   "sql [flags] [SQL]",
+		Short: "Run SQL and write its results",
+		Long: `Run SQL and write its results.
+
+The SQL is the argument, the file of --file, or else standard input. Statements end
+with a semicolon and run in order, up to the first that fails.`,
+		Example: `  quiver sql -t flights=flights.parquet "SELECT origin, count(*) FROM flights GROUP BY origin"
+  quiver sql -t 'logs=logs/2024-*.csv' -p 500 'SELECT * FROM logs WHERE status >= $1'
+  quiver sql -d data -f report.sql -o report.csv
+  quiver sql -d data --repeat 5 --threads 2 < queries.sql > /dev/null`,
+		RunE: c.run,
+	}
+	cmd.Flags().SortFlags = false
+	c.script.register(cmd)
+	c.output.register(cmd)
+	c.limits.register(cmd)
+	cmd.Flags().IntVar(&c.repeat, "repeat", 0, "run each statement `N` times on loaded tables, and write its times to standard error")
+	complete(cmd, "repeat", cobra.NoFileCompletions)
+	return cmd
+}
+
+func (c *sqlCommand) run(cmd *cobra.Command, args []string) error {
+	if err := c.limits.apply(cmd); err != nil {
+		return err
+	}
+	if c.repeat < 1 && cmd.Flags().Changed("repeat") {
+		return fmt.Errorf("--repeat %d is not at least 1", c.repeat)
+	}
+	out, err := c.output.resolve(cmd)
+	if err != nil {
+		return err
+	}
+	script, err := c.script.load(args)
+	if err != nil {
+		return err
+	}
+	if n := len(script.pieces); n > 1 && out.single {
+		return fmt.Errorf("--output %s: a %s file holds one result, and there are %d statements", c.output.path, out.extension, n)
+	}
+	return out.during(func(ctx context.Context) error {
+		return script.each(func(s statement) error {
+			result, err := c.collect(ctx, s)
+			if err != nil {
+				return err
+			}
+			return out.print(ctx, result, c.limits.threads)
+		})
+	})
+}
+
+func (c *sqlCommand) collect(ctx context.Context, s statement) (*frame.Table, error) {
+	if c.repeat > 0 {
+		return repeat(ctx, s, c.repeat, &c.limits)
+	}
+	return inTime(ctx, &c.limits, func(ctx context.Context) (*frame.Table, error) {
+		return s.query().CollectContext(ctx, c.limits.options()...)
+	})
+}
