@@ -135,3 +135,13 @@ func (c *config) scaleOf(suite string) float64 {
 	}
 	return c.scales[""]
 }
+
+// forSection leaves out the other peers, cold times and memory if s times Quiver alone.
+func (c *config) forSection(s section) *config {
+	if s.alone == nil {
+		return c
+	}
+	alone := *c
+	alone.peers, alone.cold, alone.memory = []string{quiverName}, 0, false
+	return &alone
+}

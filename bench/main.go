@@ -56,6 +56,7 @@ func run(ctx context.Context, cfg *config, out io.Writer) error {
 	}
 	var failures []error
 	for _, s := range sections {
+		r.cfg = cfg.forSection(s)
 		rows := r.measureSection(ctx, s)
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -85,7 +86,7 @@ func chosenSections(ctx context.Context, cfg *config) ([]section, error) {
 				q.name = name + "/" + q.name
 			}
 			s.queries = slices.DeleteFunc(s.queries, func(q *query) bool { return !cfg.cases.MatchString(q.name) })
-			if len(s.queries) > 0 {
+			if len(s.queries) > 0 && (s.alone == nil || cfg.peers[0] == quiverName) {
 				chosen = append(chosen, s)
 			}
 		}

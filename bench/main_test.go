@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 
 func tinyConfig(t *testing.T, args ...string) *config {
 	t.Helper()
-	tiny := []string{"-scale", "0.002,core=0.01", "-repeats", "1", "-cold", "0", "-pause", "0", "-flights", flightsExtract, "-data", t.TempDir()}
+	tiny := []string{"-scale", "0.002,core=0.01,tpch=0.01,tpch-frame=0.01,shuffle=0.01", "-repeats", "1", "-cold", "0", "-pause", "0", "-flights", flightsExtract, "-data", t.TempDir()}
 	cfg, err := parseFlags(append(tiny, args...), io.Discard)
 	require.NoError(t, err)
 	return cfg
@@ -34,7 +34,7 @@ func tinyConfig(t *testing.T, args ...string) *config {
 
 func report(t *testing.T, args ...string) (string, error) {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	defer cancel()
 	var out strings.Builder
 	err := run(ctx, tinyConfig(t, args...), &out)
@@ -47,7 +47,7 @@ func TestSuitesGiveTheOraclesAnswers(t *testing.T) {
 			t.Parallel()
 			text, err := report(t, "-suites", name)
 			require.NoError(t, err)
-			require.Contains(t, text, "geometric mean")
+			require.Regexp(t, "geometric mean|The median is", text)
 		})
 	}
 }

@@ -19,6 +19,8 @@ type timing struct {
 type measurement struct {
 	query  *query
 	times  map[string]timing // by peer
+	forms  []time.Duration   // Quiver's best time for each of the query's forms
+	plans  int               // how many distinct plans the query and its forms have
 	cold   time.Duration
 	memory map[string]footprint // by peer, if it was measured
 	rows   string               // the size of a large result, if it was checked
@@ -99,7 +101,7 @@ func (r *runner) measureSection(ctx context.Context, s section) []measurement {
 func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string]bool) (err error) {
 	q := m.query
 	var want *answer
-	if r.cfg.check {
+	if r.cfg.check && !q.planOnly {
 		if want, err = r.expected(ctx, q); err != nil {
 			return fmt.Errorf("the oracle: %w", err)
 		}
@@ -124,6 +126,9 @@ func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string
 				m.times[name] = timing{best: elapsed}
 			}
 		}
+		if err := r.runForms(ctx, m, round, want); err != nil {
+			return err
+		}
 	}
 	for name, slow := range tooSlow {
 		if slow {
@@ -145,7 +150,26 @@ func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string
 	return nil
 }
 
-var finalLimit = regexp.MustCompile(`(?i)\sLIMIT\s+\d+[\s;]*$`)
+// runForms runs each form of a case once. Round 0 counts their plans, and keeps no time.
+func (r *runner) runForms(ctx context.Context, m *measurement, round int, want *answer) (err error) {
+	for i, form := range m.query.forms {
+		elapsed, err := r.runOnce(ctx, quiverName, form, want)
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s: %w", form.name, err)
+		case round == 1:
+			m.forms = append(m.forms, elapsed)
+		case round > 1:
+			m.forms[i] = min(m.forms[i], elapsed)
+		}
+	}
+	if round == 0 && len(m.query.forms) > 0 {
+		m.plans, err = r.sessions[quiverName].(*quiverSession).countPlans(ctx, m.query)
+	}
+	return err
+}
+
+var finalLimit = regexp.MustCompile(`(?i)\sLIMIT\s+(\d+)[\s;]*$`)
 
 // expected returns the answer to q without its LIMIT. The oracle has no time
 // limit here. Where there is a closed form, its timed runs are checked against that.

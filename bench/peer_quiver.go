@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
+	"regexp"
 	"strings"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 
 	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/format/parquet"
+	"github.com/quiver-frame/quiver/sql"
 )
 
 const quiverName = "quiver"
@@ -66,6 +68,10 @@ func (s *quiverSession) close() { s.frames = nil }
 
 func (s *quiverSession) run(ctx context.Context, q *query) (outcome, error) {
 	start := time.Now()
+	if q.planOnly {
+		_, err := s.explain(ctx, q, frame.StageCPP)
+		return outcome{elapsed: time.Since(start)}, err
+	}
 	table, err := s.collect(ctx, q)
 	return outcome{time.Since(start), func(context.Context) (*answer, error) {
 		if q.large {
@@ -93,6 +99,22 @@ func (s *quiverSession) explain(ctx context.Context, q *query, stage frame.Stage
 	return strings.TrimRight(text, "\n"), err
 }
 
+// nameSuffix is what tells apart columns of one name, by the order of their tables.
+var nameSuffix = regexp.MustCompile(`_\d+\b`)
+
+// countPlans returns the number of distinct plans among q and its forms.
+func (s *quiverSession) countPlans(ctx context.Context, q *query) (int, error) {
+	plans := map[string]bool{}
+	for _, form := range append([]*query{q}, q.forms...) {
+		text, err := s.explain(ctx, form, frame.StagePlan)
+		if err != nil {
+			return 0, err
+		}
+		plans[nameSuffix.ReplaceAllString(text, "")] = true
+	}
+	return len(plans), nil
+}
+
 // runnable is a frame or an ALIR program.
 type runnable interface {
 	CollectContext(context.Context, ...frame.Option) (*frame.Table, error)
@@ -106,10 +128,16 @@ func (s *quiverSession) build(ctx context.Context, q *query) (built runnable, er
 		}
 		return s.frames[name]
 	}
-	if q.program != nil {
+	switch {
+	case q.program != nil:
 		built = q.program(table)
-	} else {
+	case q.chain != nil:
 		built = q.chain(table)
+	default:
+		for name := range s.files {
+			table(name)
+		}
+		built = sql.Query(q.sql, s.frames)
 	}
 	return built, err
 }

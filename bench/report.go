@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -70,7 +71,7 @@ func (r *runner) columns(passed []measurement) []reportColumn {
 			})
 		}
 	}
-	if r.caches != nil {
+	if r.cfg.cold > 0 {
 		columns = append(columns, reportColumn{title: "cold compile", cell: func(m measurement) string { return formatTime(m.cold) }})
 	}
 	if r.cfg.memory {
@@ -83,6 +84,9 @@ func (r *runner) columns(passed []measurement) []reportColumn {
 func (r *runner) table(s section, rows []measurement) string {
 	passed := slices.DeleteFunc(slices.Clone(rows), func(m measurement) bool { return m.err != nil })
 	columns := r.columns(passed)
+	if s.alone != nil {
+		columns = s.alone(passed)
+	}
 	text := fmt.Sprintf("\n## %s\n\n%s\n\n", s.title, s.about)
 	line := func(first string, cell func(c reportColumn) string) {
 		text += "| " + first
@@ -102,7 +106,7 @@ func (r *runner) table(s section, rows []measurement) string {
 		})
 	}
 	// A mean over only the cases that passed would flatter.
-	if len(r.rivals()) > 0 && len(passed) == len(rows) {
+	if slices.ContainsFunc(columns, func(c reportColumn) bool { return c.mean != "" }) && len(passed) == len(rows) {
 		line("geometric mean", func(c reportColumn) string { return c.mean })
 	}
 	if r.cfg.memory {
@@ -119,13 +123,45 @@ func (r *runner) table(s section, rows []measurement) string {
 // meanRatio is the geometric mean of a peer's times over Quiver's. It is a lower
 // bound if one of those times is.
 func meanRatio(name string, rows []measurement) string {
-	logs, overLimit := 0.0, false
-	for _, m := range rows {
-		logs += math.Log(m.times[name].best.Seconds() / m.times[quiverName].best.Seconds())
-		overLimit = overLimit || m.times[name].overLimit
-	}
-	return bound(overLimit) + threeDigits(math.Exp(logs/float64(len(rows)))) + "x"
+	overLimit := slices.ContainsFunc(rows, func(m measurement) bool { return m.times[name].overLimit })
+	mean := geometricMean(rows, func(m measurement) float64 { return m.times[name].best.Seconds() / m.quiverTime().Seconds() })
+	return bound(overLimit) + threeDigits(mean) + "x"
 }
+
+// geometricMean takes one figure of each case.
+func geometricMean(rows []measurement, figure func(measurement) float64) float64 {
+	logs := 0.0
+	for _, m := range rows {
+		logs += math.Log(figure(m))
+	}
+	return math.Exp(logs / float64(len(rows)))
+}
+
+// ratioColumn shows a ratio for each case, and their mean.
+func ratioColumn(title string, passed []measurement, ratio func(measurement) float64) reportColumn {
+	return reportColumn{
+		title: title,
+		cell:  func(m measurement) string { return threeDigits(ratio(m)) + "x" },
+		mean:  threeDigits(geometricMean(passed, ratio)) + "x",
+	}
+}
+
+// highestRatio is a summary that names the case with the highest ratio.
+func highestRatio(ratio func(measurement) float64) func([]measurement) string {
+	return func(rows []measurement) string {
+		if len(rows) == 0 {
+			return "No case passed."
+		}
+		worst := slices.MaxFunc(rows, func(a, b measurement) int { return cmp.Compare(ratio(a), ratio(b)) })
+		return fmt.Sprintf("The highest ratio is %sx, in %s.", threeDigits(ratio(worst)), worst.query.name)
+	}
+}
+
+func timeColumn(title string, of func(measurement) time.Duration) reportColumn {
+	return reportColumn{title: title, cell: func(m measurement) string { return formatTime(of(m)) }}
+}
+
+func (m measurement) quiverTime() time.Duration { return m.times[quiverName].best }
 
 func bound(lower bool) string {
 	if lower {

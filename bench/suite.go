@@ -23,6 +23,8 @@ type section struct {
 	growing bool
 	// summary, if set, draws a conclusion from the cases that passed.
 	summary func(rows []measurement) string
+	// alone, if set, makes the section one that times only Quiver, and gives its columns.
+	alone func(passed []measurement) []reportColumn
 }
 
 // tables gives Quiver's frame for a table of a dataset.
@@ -33,9 +35,13 @@ type query struct {
 	name  string
 	data  *dataset // neighbours with the same pointer share one load
 	sql   string
-	chain func(table tables) *frame.Frame
+	chain func(table tables) *frame.Frame // without it or a program, Quiver is given sql
 	// program stands in for chain in a case that is written as ALIR.
 	program func(table tables) *frame.Program
+	// forms are other ways to write the case. Quiver runs them in turn with it.
+	forms []*query
+	// planOnly stops Quiver at the kernel's source, so there is no answer to check.
+	planOnly bool
 
 	// orderBy has the positions of the columns that the result is sorted by.
 	// Without any, it is a bag.

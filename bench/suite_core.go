@@ -21,24 +21,16 @@ func coreSuite(ctx context.Context, cfg *config, scale float64) ([]section, erro
 	if err != nil {
 		return nil, err
 	}
-	tpch := &dataset{name: fmt.Sprintf("tpch-sf%g", scale), script: fmt.Sprintf("CALL dbgen(sf = %g)", scale)}
+	tpch, err := tpchQueries(ctx, scale)
+	if err != nil {
+		return nil, err
+	}
 	queries := []*query{{
 		name: "flights", data: flights, chain: lateFlights, orderBy: []int{1}, limit: 10,
 		sql: `SELECT state, count(*) AS flights, avg(delay) AS mean_delay
 			FROM flights JOIN airports ON origin = iata
 			WHERE delay > 15 GROUP BY state ORDER BY flights DESC LIMIT 10`,
-	}, {
-		name: "q1", data: tpch, chain: tpchQ1, orderBy: []int{0, 1},
-	}, {
-		name: "q3", data: tpch, chain: tpchQ3, orderBy: []int{1, 2}, limit: 10,
-	}, {
-		name: "q6", data: tpch, chain: tpchQ6,
-	}}
-	for _, q := range queries[1:] {
-		if q.sql, err = askDuckDB(ctx, "SELECT query FROM tpch_queries() WHERE 'q' || query_nr = "+sqlText(q.name)); err != nil {
-			return nil, err
-		}
-	}
+	}, asChain(tpch, 1), asChain(tpch, 3), asChain(tpch, 6)}
 	return []section{{
 		title:   "Flights and TPC-H",
 		about:   fmt.Sprintf("%s; TPC-H at scale factor %g.", about, scale),
@@ -79,51 +71,4 @@ func lateFlights(table tables) *frame.Frame {
 		Agg(frame.Count().As("flights"), frame.Col("delay").Mean().As("mean_delay")).
 		Sort(frame.Col("flights").Desc()).
 		Limit(10)
-}
-
-func discountedPrice() frame.Expr {
-	return frame.Col("l_extendedprice").Mul(frame.Lit(1).Sub(frame.Col("l_discount")))
-}
-
-func tpchQ1(table tables) *frame.Frame {
-	col := frame.Col
-	return table("lineitem").
-		Filter(col("l_shipdate").Le(frame.Date(1998, 9, 2))).
-		GroupBy("l_returnflag", "l_linestatus").
-		Agg(
-			col("l_quantity").Sum().As("sum_qty"),
-			col("l_extendedprice").Sum().As("sum_base_price"),
-			discountedPrice().Sum().As("sum_disc_price"),
-			discountedPrice().Mul(frame.Lit(1).Add(col("l_tax"))).Sum().As("sum_charge"),
-			col("l_quantity").Mean().As("avg_qty"),
-			col("l_extendedprice").Mean().As("avg_price"),
-			col("l_discount").Mean().As("avg_disc"),
-			frame.Count().As("count_order"),
-		).
-		Sort("l_returnflag", "l_linestatus")
-}
-
-func tpchQ3(table tables) *frame.Frame {
-	col, day := frame.Col, frame.Date(1995, 3, 15)
-	return table("customer").
-		Join(table("orders"), frame.Match("c_custkey", "o_custkey")).
-		Join(table("lineitem"), frame.Match("o_orderkey", "l_orderkey")).
-		Filter(col("c_mktsegment").Eq("BUILDING"), col("o_orderdate").Lt(day), col("l_shipdate").Gt(day)).
-		GroupBy("l_orderkey", "o_orderdate", "o_shippriority").
-		Agg(discountedPrice().Sum().As("revenue")).
-		Select("l_orderkey", "revenue", "o_orderdate", "o_shippriority").
-		Sort(col("revenue").Desc(), "o_orderdate").
-		Limit(10)
-}
-
-func tpchQ6(table tables) *frame.Frame {
-	col := frame.Col
-	return table("lineitem").
-		Filter(
-			col("l_shipdate").Ge(frame.Date(1994, 1, 1)),
-			col("l_shipdate").Lt(frame.Date(1995, 1, 1)),
-			col("l_discount").Between(0.05, 0.07),
-			col("l_quantity").Lt(24),
-		).
-		Agg(col("l_extendedprice").Mul(col("l_discount")).Sum().As("revenue"))
 }
