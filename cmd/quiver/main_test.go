@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -21,8 +22,13 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"quiver": main}) }
 
+// firstQuery builds the runtime library, which each of the parallel processes
+// would otherwise build for itself.
+var firstQuery = sync.OnceValue(func() error { return exec.Command("quiver", "sql", "SELECT 1").Run() })
+
 // The scripts share a few queries, since each new one waits for the compiler.
 func TestScripts(t *testing.T) {
+	require.NoError(t, firstQuery())
 	data, err := filepath.Abs("../../examples/flights/data")
 	require.NoError(t, err)
 	testscript.Run(t, testscript.Params{
@@ -69,6 +75,7 @@ func reports(ts *testscript.TestScript, _ bool, args []string) {
 
 // numbers writes a table of more rows than a pipe holds, and returns its folder.
 func numbers(t *testing.T) string {
+	require.NoError(t, firstQuery())
 	dir, text := t.TempDir(), []byte("n\n")
 	for i := range int64(200_000) {
 		text = append(strconv.AppendInt(text, i, 10), '\n')
