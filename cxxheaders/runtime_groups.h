@@ -40,11 +40,22 @@ inline bool make_space(Store& s, Spill& spill, i64 groups) {
   return (spill.rows = allocate<char>(s, groups * s.layout.size)) && (spill.tags = allocate<u32>(s, groups));
 }
 
-// Empties a part's table into a spill.
-inline bool spill_table(Store& s, Part& p) {
+// Moves each row to its place, which it finds in places, along the cycles that they form.
+inline void permute(char* rows, i64 size, u32* places, i64 n) {
+  for (i64 i = 0; i < n; ++i)
+    for (i64 to; (to = places[i]) != i; places[i] = places[to], places[to] = u32(to))
+      for (i64 at = 0; at < size; at += 8) {
+        const u64 word = load<u64>(rows + to * size + at);
+        memcpy(rows + to * size + at, rows + i * size + at, 8), memcpy(rows + i * size + at, &word, 8);
+      }
+}
+
+// Empties a part's table into a spill. The last one takes the table's own rows.
+inline bool spill_table(Store& s, Part& p, bool last) {
   const i64 n = p.group_count, size = s.layout.size;
   Spill* const spill = allocate_zeroed<Spill>(s, 1);
-  if (!spill || !make_space(s, *spill, n)) return false;
+  u32* const places = last ? allocate<u32>(s, n) : nullptr;
+  if (!spill || !(last ? places && (spill->tags = allocate<u32>(s, n)) : make_space(s, *spill, n))) return false;
   u64* const slots = p.slots;
   const u64 count = slot_count(p);
   for (u64 at = 0, used = 0; at < count; ++at) {
@@ -59,9 +70,18 @@ inline bool spill_table(Store& s, Part& p) {
   for (i64 i = 0; i < n; ++i) {
     const i64 to = next[slots[i] >> (64 - spill_bits)]++;
     spill->tags[to] = u32(slots[i] >> 32) | 1;
-    copy_row(spill->rows + to * size, p.groups + (u32(slots[i]) - 1) * size, size);
+    if (last)
+      places[u32(slots[i]) - 1] = u32(to);
+    else
+      copy_row(spill->rows + to * size, p.groups + (u32(slots[i]) - 1) * size, size);
   }
-  if (count) memset(slots, 0, count * sizeof(u64));
+  if (last) {
+    permute(spill->rows = p.groups, size, places, n);
+    release(s, places), release(s, slots);
+    p.slots = nullptr, p.groups = nullptr;
+  } else {
+    memset(slots, 0, count * sizeof(u64));
+  }
   spill->next = p.spills, p.spills = spill;
   p.spilled += n, p.group_count = 0;
   return true;
@@ -100,14 +120,14 @@ inline void merge_spills(Store& s, const Spill* spills, Span partitions, Combine
   release(s, table);
 }
 
-// Closes the gaps that merging has left, in a smaller allocation if they are many.
-inline void close_gaps(Store& s, Spill& spill) {
+// Closes the gaps that merging has left. If it shrinks and they are many, it frees them too.
+inline void close_gaps(Store& s, Spill& spill, bool shrinks) {
   const i64 size = s.layout.size, n = spill.count();
   char* const rows = spill.rows;
   u32* const tags = spill.tags;
   i64 left = 0;
   for (i64 i = 0; i < n; ++i) left += tags[i] != 0;
-  if (left == n || (left < n / 4 * 3 && !make_space(s, spill, left))) return;
+  if (left == n || (shrinks && left < n / 4 * 3 && !make_space(s, spill, left))) return;
   for (i64 k = 0, i = 0, to = 0; k < spill_partitions; spill.starts[++k] = to)
     for (; i < spill.starts[k + 1]; ++i)
       if (tags[i]) copy_row(spill.rows + to * size, rows + i * size, size), spill.tags[to++] = tags[i];
@@ -134,7 +154,7 @@ inline bool merge_own_spills(Store& s, Part& p, Combine combine) {
     for (i64 k = 0; k < spill_partitions && !s.run->stopped(); ++k) merge_spills(s, p.spills, {k, k + 1}, combine);
     for (Spill** link = &p.spills; *link && !s.run->stopped();) {
       Spill* const spill = *link;
-      if (close_gaps(s, *spill); spill->count() > 0)
+      if (close_gaps(s, *spill, true); spill->count() > 0)
         link = &spill->next;
       else
         *link = spill->next, release(s, spill->rows), release(s, spill->tags), release(s, spill);
@@ -188,7 +208,7 @@ QV_EXPORT bool qv_make_room(qv::Store* s, qv::Part* p, qv::Combine combine) {
   using namespace qv;
   const i64 grown = 2 * (i64(slot_count(*p) * sizeof(u64)) + p->group_capacity * s->layout.size);
   if (grown <= cached_table || (grown <= largest_table && groups_return(*p))) return grow_table(*s, *p);
-  if (!spill_table(*s, *p)) return false;
+  if (!spill_table(*s, *p, false)) return false;
   return p->spilled * s->layout.size < largest_spills || p->spilled < 2 * p->merged || merge_own_spills(*s, *p, combine);
 }
 
@@ -215,21 +235,19 @@ QV_EXPORT bool qv_merge_hash_groups(qv::Store* s, qv::Combine combine) {
 
   const i64 tasks = i64(1) << min(spill_bits, 63 - __builtin_clzll(total / (task_rows / 2) | 1));
   const int threads = tasks > 1 ? s->threads : 1;
-  if (!for_tasks(*s->run, threads, s->threads, [&](i64 t) { spill_table(*s, s->parts[t]); })) return false;
+  if (!for_tasks(*s->run, threads, s->threads, [&](i64 t) { spill_table(*s, s->parts[t], true); })) return false;
   Spill* spills = nullptr;
   i64 count = 0;
-  for (Part* p = s->parts; p < end; ++p) {
+  for (Part* p = s->parts; p < end; ++p)
     while (Spill* const spill = p->spills) p->spills = spill->next, spill->next = spills, spills = spill, ++count;
-    release(*s, p->slots), release(*s, p->groups);
-    p->slots = nullptr, p->groups = nullptr;
-  }
   Spill** const list = allocate<Spill*>(*s, count);
   if (!list || !(s->pieces = allocate_zeroed<Piece>(*s, count))) return false;
   for (i64 i = 0; i < count; ++i) list[i] = i ? list[i - 1]->next : spills;
   for_tasks(*s->run, threads, tasks, [&](i64 t) { merge_spills(*s, spills, {t * spill_partitions / tasks, (t + 1) * spill_partitions / tasks}, combine); });
   for_tasks(*s->run, threads, count, [&](i64 i) {
-    close_gaps(*s, *list[i]);
+    close_gaps(*s, *list[i], false);
     s->pieces[i] = {list[i]->rows, list[i]->count(), 0, list[i]->rows};
+    if (list[i]->count() == 0) release(*s, list[i]->rows);
     release(*s, list[i]->tags), release(*s, list[i]);
   });
   return adopt_pieces(*s, count);

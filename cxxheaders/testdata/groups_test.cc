@@ -52,3 +52,21 @@ TEST(dense_groups_notice_a_key_out_of_range) {
     CHECK(s.open(run, entry_layout, 1) && !aggregate(s, true, {{key, 0}}, 0, 10, add_ids) && run.status == InputChanged);
   }
 }
+
+// The first case keeps coming back to its groups, and the second has too many for that to show.
+TEST(groups_take_memory_by_their_number_and_give_it_back_as_they_are_read) {
+  for (const auto& [n, width] : {std::pair<i64, i64>{2000000, 100000}, {4000000, 700000}}) {
+    CASE("%ld rows, %ld keys", n, width);
+    const std::vector<Entry> rows = random_entries(n, -9, width);
+    std::vector<i64> want(width);
+    for (const Entry& e : rows) want[e.key + 9] += e.id;
+    CheckedRun run(1);
+    Store s;
+    CHECK(s.open(run, entry_layout, 1) && aggregate(s, false, rows, 0, width, add_ids) && qv_start_draining(&s));
+    CHECK(s.count <= width && run.memory_peak < n * i64(sizeof(Entry)) * 3 / 4);
+    for (i64 lo = 0; lo < s.count; lo += 5000)
+      for (Draining<Entry> piece{s, {lo, min(lo + 5000, s.count)}}; piece.next();)
+        for (i64 i = piece.rows.lo; i < piece.rows.hi; ++i) want[piece.first[i].key + 9] -= piece.first[i].id;
+    CHECK(want == std::vector<i64>(width) && run.memory_used < 64 << 10);
+  }
+}
