@@ -44,6 +44,7 @@ func init() {
 				{"f64 = 0", col("f64").Eq(0)}, {"i64 = NULL", col("i64").Eq(nil)},
 				{"str = ''", col("str").Eq("")}, {"str >= 'é'", col("str").Ge("é")},
 				{"day <= '1970-01-01'", col("day").Le("1970-01-01")}, {"stamp < DATE '1970-01-01'", col("stamp").Lt(frame.Date(1970, 1, 1))},
+				{"coalesce(CASE WHEN flag THEN i8 END, i82, small2)", frame.Coalesce(frame.When(col("flag")).Then(col("i8")), frame.Cols("i82", "small2"))},
 				{"coalesce(i8, small2, 5)", frame.Coalesce(col("i8"), col("small2"), 5)},
 				{"CASE WHEN flag THEN str2 WHEN f642 > 0 THEN 'ü' END", frame.When(col("flag")).Then(col("str2")).When(col("f642").Gt(0)).Then("ü").Otherwise(nil)},
 				{"CASE WHEN i64 < 2 THEN i64 + 1 ELSE 0 END", frame.When(col("i64").Lt(2)).Then(col("i64").Add(1)).Otherwise(0)},

@@ -127,7 +127,7 @@ func numbersMathGroups() []twinGroup {
 			onColumns("CASE WHEN %[1]s < 0 THEN 0 WHEN %[1]s > 1 AND NOT isnan(%[1]s) THEN 1 ELSE %[1]s END", func(x e) e { return x.Clip(0, 1) }, "i8 u64 f32 f64 wide"),
 			[]twin{
 				{"greatest(i8, NULL, cents2, 0.5)", frame.MaxHorizontal(frame.MaxHorizontal(col("i8"), nil), col("cents2"), frame.Decimal("0.5"))},
-				{"least(str, 'b')", frame.MinHorizontal(col("str"), "b")}, {"i8 IS NOT DISTINCT FROM NULL", col("i8").EqMissing(nil)},
+				{"least(str, 'b')", frame.MinHorizontal("str", frame.Lit("b"))}, {"i8 IS NOT DISTINCT FROM NULL", col("i8").EqMissing(nil)},
 			})},
 		{name: "bits", project: slices.Concat(
 			onPairs([]operator{{"%s & %s", e.BitAnd}, {"%s | %s", e.BitOr}, {"xor(%s, %s)", e.Xor}, {"%s >> %s", e.BitShiftRight}}, "i8:i8 i8:i32 i64:i8 u64:u64"),

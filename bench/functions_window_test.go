@@ -62,7 +62,7 @@ func init() {
 			over("PARTITION BY flag, i8 ORDER BY str2 DESC NULLS FIRST", func(x e) e { return x.OrderBy(col("str2").Desc().NullsFirst()).Over("flag", "i8") }, ranks...),
 			over("PARTITION BY f64 ORDER BY day2, id", func(x e) e { return x.Over("f64").OrderBy(col("day2").Asc().NullsLast()) }, numbers...),
 			over("ORDER BY id", func(x e) e { return x }, numbers...),
-			over("PARTITION BY id", func(x e) e { return x.Over("id") }, ranks...),
+			over("PARTITION BY id ORDER BY part", func(x e) e { return x.Over("id").OrderBy("part") }, ranks...),
 			[]twin{
 				{"CASE WHEN cents2 IS NOT NULL THEN rank() OVER (PARTITION BY flag ORDER BY cents2 DESC) END", col("cents2").Desc().Rank().Over("flag")},
 				{"CASE WHEN f642 IS NOT NULL THEN dense_rank() OVER (ORDER BY f642) END", col("f642").DenseRank()},
@@ -81,7 +81,6 @@ func init() {
 			rows("5 PRECEDING AND 2 PRECEDING", -5, -2, slices.Concat(folds[7:], ordered)...),
 			rows("2 FOLLOWING AND UNBOUNDED FOLLOWING", 2, unbounded, sums...),
 			rows("UNBOUNDED PRECEDING AND CURRENT ROW", -unbounded, 0, sums...),
-			rows("3 FOLLOWING AND 1 FOLLOWING", 3, 1, sums...),
 			over("ORDER BY part", func(x e) e { return x.OrderBy("part") }, folds[7:10]...),
 			[]twin{{"log(2, sum(id + 1) OVER (ORDER BY id ROWS 2 PRECEDING))", col("id").Add(1).Sum().LogBase(2).Rows(-2, 0)}})},
 		twinGroup{name: "ranges", project: slices.Concat(
@@ -97,6 +96,10 @@ func init() {
 			running("sum", x.CumSum()), running("product", x.CumProd()), running("min", x.CumMin()), running("max", x.CumMax()),
 			rolling("sum", x.RollingSum(3)), rolling("avg", x.RollingMean(3)), rolling("min", x.RollingMin(3)), rolling("max", x.RollingMax(3)),
 			rolling("stddev", x.RollingStd(3)), rolling("median", x.RollingMedian(3)),
+			twin{"small / lag(small, 2) OVER (PARTITION BY flag2 ORDER BY id) - 1", col("small").PctChange(2).Over("flag2")},
+			twin{"count(*) OVER (PARTITION BY part, f642) > 1", col("f642").IsDuplicated().Over("part")},
+			twin{"count(*) OVER (PARTITION BY part, str2) = 1", col("str2").IsUnique().Over("part").OrderBy("id")},
+			twin{"row_number() OVER (PARTITION BY f642 ORDER BY id) = 1", col("f642").IsFirstDistinct()},
 			twin{"lag(id, 3) OVER (ORDER BY id)", col("id").Shift(1).Shift(2)})},
 	)
 }

@@ -11,8 +11,8 @@ import (
 // checked against a schema by the operation that takes it.
 type Expr struct{ x term.Expr }
 
-// Operand is an [Expr], or a Go value that stands for [Lit] of it. A string is
-// text, not a column.
+// Operand is an [Expr], a [ThenClause], or a Go value that stands for [Lit] of it.
+// A string is text, not a column.
 type Operand = any
 
 func terms(exprs []Expr) []term.Expr {
@@ -45,6 +45,11 @@ func call(fn *scalar.Func, operands ...Operand) Expr { return apply(term.Call{Fu
 
 func callAs(fn *scalar.Func, to scalar.Type, operands ...Operand) Expr {
 	return apply(term.Call{Func: fn, To: to}, operands...)
+}
+
+// spread is a call in which a selection stands for several operands.
+func spread(fn *scalar.Func, operands ...Operand) Expr {
+	return apply(term.Call{Func: fn, Spreads: true}, operands...)
 }
 
 // shorthand is meaning, shown and named as a call on the operands.
@@ -158,9 +163,10 @@ func (e Expr) IsNull() Expr { return call(scalar.IsNull, e) }
 func (e Expr) IsNotNull() Expr { return e.IsNull().Not() }
 
 // FillNull is e, or x where e is NULL.
-func (e Expr) FillNull(x Operand) Expr { return Coalesce(e, x) }
+func (e Expr) FillNull(x Operand) Expr { return call(scalar.Coalesce, e, x) }
 
-// Coalesce is the first of its operands that is not NULL.
+// Coalesce is the first of its operands that is not NULL. [All] and its kin stand
+// for several operands here; to fill each of their columns, use [Expr.FillNull].
 func Coalesce(first Operand, rest ...Operand) Expr {
-	return call(scalar.Coalesce, append([]Operand{first}, rest...)...)
+	return spread(scalar.Coalesce, append([]Operand{first}, rest...)...)
 }

@@ -170,23 +170,30 @@ func (e Expr) EqMissing(x Operand) Expr { return call(numeric.NotDistinct, e, x)
 func (e Expr) NeMissing(x Operand) Expr { return call(numeric.Distinct, e, x) }
 
 // MinHorizontal is the least of its operands in each row. It skips NULLs, and is
-// NULL if nothing is left. [All] and its kin stand for several operands here.
-func MinHorizontal(first Operand, rest ...Operand) Expr {
+// NULL if nothing is left. An operand is a [Selector] of any number of columns, or
+// a constant. So a string names a column, and text needs [Lit].
+func MinHorizontal(first Selector, rest ...Selector) Expr {
 	return horizontal(numeric.Least, first, rest)
 }
 
-// MaxHorizontal is the greatest of its operands in each row. It skips NULLs, and
-// is NULL if nothing is left.
-func MaxHorizontal(first Operand, rest ...Operand) Expr {
+// MaxHorizontal is [MinHorizontal] for the greatest.
+func MaxHorizontal(first Selector, rest ...Selector) Expr {
 	return horizontal(numeric.Greatest, first, rest)
 }
 
 // horizontal merges nested calls, such as a loop builds, since each level would double the work.
-func horizontal(fn *scalar.Func, first Operand, rest []Operand) Expr {
+func horizontal(fn *scalar.Func, first Selector, rest []Selector) Expr {
 	across := term.Call{Func: fn, Spreads: true}
-	var args []term.Expr
-	for _, o := range append([]Operand{first}, rest...) {
-		x := Lit(o).x
+	var operands, args []term.Expr
+	for _, o := range append([]Selector{first}, rest...) {
+		switch o.(type) {
+		case string, []string, []Expr:
+			operands = append(operands, selected(o)...)
+		default:
+			operands = append(operands, Lit(o).x)
+		}
+	}
+	for _, x := range operands {
 		if inner, ok := x.Term().(term.Call); ok && inner == across && x.Alias == nil && x.Descending == nil {
 			args = append(args, x.Args()...)
 		} else {
@@ -228,6 +235,8 @@ func (e Expr) IsIn(values ...Operand) Expr {
 		switch only := values[0].(type) {
 		case []byte:
 			return call(set.IsInBytes, e, only)
+		case *Frame, *Table:
+			return invalid(fmt.Errorf("%w: IsIn takes values, not a %T; to keep the rows that have a match in another frame, use SemiJoin", ErrType, only))
 		case arrow.Array:
 			if err := list.AddArray(only); err != nil {
 				return invalid(fmt.Errorf("%w: the values of IsIn: %w", ErrType, err))

@@ -4,6 +4,7 @@ import (
 	"github.com/quiver-frame/quiver/internal/function/regex"
 	"github.com/quiver-frame/quiver/internal/function/text"
 	"github.com/quiver-frame/quiver/internal/scalar"
+	"github.com/quiver-frame/quiver/internal/term"
 )
 
 // StrExpr holds the functions on text. Their result is NULL if an operand is.
@@ -91,24 +92,23 @@ func (s StrExpr) Repeat(n Operand) Expr { return call(text.Repeat, s.e, n) }
 func (s StrExpr) Reverse() Expr { return call(text.Reverse, s.e) }
 
 // ConcatStr joins its parts, with the separator between them. A part that is not text
-// is cast to a string. The result is NULL if a part is.
+// is cast to a string. The result is NULL if a part is. [All] and its kin stand for
+// several parts here.
 func ConcatStr(separator string, first Operand, rest ...Operand) Expr {
-	parts, between := []Operand{first}, Lit(separator)
-	for _, part := range rest {
-		if separator != "" {
-			parts = append(parts, between)
-		}
-		parts = append(parts, part)
+	concat := term.Call{Func: text.ConcatStrict, Spreads: true}
+	if separator != "" {
+		concat.Separator = scalar.NewText(scalar.String, separator)
 	}
-	return call(text.ConcatStrict, parts...)
+	return apply(concat, append([]Operand{first}, rest...)...)
 }
 
 // ConcatStrSkipNulls is [ConcatStr] of the parts that are not NULL. It is never NULL.
 func ConcatStrSkipNulls(separator string, first Operand, rest ...Operand) Expr {
 	if separator == "" {
-		return call(text.Concat, append([]Operand{first}, rest...)...)
+		return spread(text.Concat, append([]Operand{first}, rest...)...)
 	}
-	return call(text.ConcatWS, append([]Operand{separator, first}, rest...)...)
+	concat := term.Call{Func: text.ConcatWS, Spreads: true, Separator: scalar.NewText(scalar.String, separator), Leads: true}
+	return apply(concat, append([]Operand{first}, rest...)...)
 }
 
 // Contains is whether the literal text occurs. For a regular expression, see [StrExpr.Matches].

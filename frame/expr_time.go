@@ -1,6 +1,12 @@
 package frame
 
-import "github.com/quiver-frame/quiver/internal/function/calendar"
+import (
+	"fmt"
+	"strings"
+
+	"github.com/quiver-frame/quiver/internal/function/calendar"
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
 
 // DtExpr has the methods for dates, timestamps, times of day and durations. A
 // timestamp with a zone is read on that zone's clock. Parts are int64s.
@@ -125,7 +131,22 @@ func (d DtExpr) ConvertTimeZone(zone string) Expr { return call(calendar.Convert
 func (d DtExpr) ReplaceTimeZone(zone string) Expr { return call(calendar.ReplaceTimeZone, d.e, zone) }
 
 // Strftime writes a date, timestamp or time in a format such as "%d %b %Y %H:%M".
-func (d DtExpr) Strftime(format string) Expr { return call(calendar.Strftime, d.e, format) }
+// One without a directive, as Go's layouts are, is an error.
+func (d DtExpr) Strftime(format string) Expr { return formatted(calendar.Strftime, d.e, format) }
+
+func formatted(fn *scalar.Func, e Expr, format string) Expr {
+	if !strings.Contains(strings.ReplaceAll(format, "%%", ""), "%") {
+		return invalid(fmt.Errorf(`the format %q has no %% directive; formats are strftime's, such as "%%Y-%%m-%%d", and not Go's layouts`, format))
+	}
+	return call(fn, e, format)
+}
+
+func (s StrExpr) parsed(fn *scalar.Func, format string) Expr {
+	if format == "" {
+		return call(fn, s.e, format)
+	}
+	return formatted(fn, s.e, format)
+}
 
 // ToString is the ISO form, such as "2024-03-31 08:30:00.25+02". A duration is
 // written as a time with any number of hours.
@@ -133,27 +154,27 @@ func (d DtExpr) ToString() Expr { return call(calendar.ToString, d.e) }
 
 // ToDate reads a date in a strftime format, or in ISO form if format is empty.
 // Text that does not match is an [ErrInvalidValue].
-func (s StrExpr) ToDate(format string) Expr { return call(calendar.ParseDate, s.e, format) }
+func (s StrExpr) ToDate(format string) Expr { return s.parsed(calendar.ParseDate, format) }
 
 // ToDatetime is like [StrExpr.ToDate] for a timestamp in microseconds, or in
 // nanoseconds if the format has %n. Text with an offset is converted to UTC, which
 // is the result's zone if the format has %z. Otherwise the result has none.
-func (s StrExpr) ToDatetime(format string) Expr { return call(calendar.ParseTimestamp, s.e, format) }
+func (s StrExpr) ToDatetime(format string) Expr { return s.parsed(calendar.ParseTimestamp, format) }
 
 // ToTime is like [StrExpr.ToDate] for a time of day in microseconds, or in
 // nanoseconds if the format has %n.
-func (s StrExpr) ToTime(format string) Expr { return call(calendar.ParseTime, s.e, format) }
+func (s StrExpr) ToTime(format string) Expr { return s.parsed(calendar.ParseTime, format) }
 
 // TryToDate is [StrExpr.ToDate], but NULL for text that does not match.
-func (s StrExpr) TryToDate(format string) Expr { return call(calendar.TryParseDate, s.e, format) }
+func (s StrExpr) TryToDate(format string) Expr { return s.parsed(calendar.TryParseDate, format) }
 
 // TryToDatetime is [StrExpr.ToDatetime], but NULL for text that does not match.
 func (s StrExpr) TryToDatetime(format string) Expr {
-	return call(calendar.TryParseTimestamp, s.e, format)
+	return s.parsed(calendar.TryParseTimestamp, format)
 }
 
 // TryToTime is [StrExpr.ToTime], but NULL for text that does not match.
-func (s StrExpr) TryToTime(format string) Expr { return call(calendar.TryParseTime, s.e, format) }
+func (s StrExpr) TryToTime(format string) Expr { return s.parsed(calendar.TryParseTime, format) }
 
 // DateDiff counts the boundaries of a unit, such as "mo" or "day", that lie
 // between start and end: from 31 December to 1 January is one year. Weeks are

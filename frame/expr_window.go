@@ -3,6 +3,7 @@ package frame
 import (
 	"fmt"
 	"math"
+	"math/big"
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/scalar"
@@ -30,11 +31,21 @@ func (e Expr) OrderBy(keys ...Selector) Expr { return e.within(term.Order{}, sel
 // Unbounded is the end of a frame that reaches to the end of its window, on either side.
 const Unbounded = math.MaxInt
 
+func isUnbounded(end int) bool { return end == Unbounded || end <= -Unbounded }
+
+func backwards(method string, from, to Expr) Expr {
+	return invalid(fmt.Errorf("%s(%s, %s) starts after its end; an end before the current row is negative", method, from, to))
+}
+
 // Rows makes the aggregates in e see the rows from one offset to another, both
-// included. Rows(-2, 0) is the current row and the two before it.
+// included. Rows(-2, 0) is the current row and the two before it. A start after
+// the end is an error.
 func (e Expr) Rows(from, to int) Expr {
+	if from > to && !isUnbounded(from) && !isUnbounded(to) {
+		return backwards("Rows", Lit(from), Lit(to))
+	}
 	edge := func(offset int) plan.Edge {
-		if offset == Unbounded || offset <= -Unbounded {
+		if isUnbounded(offset) {
 			return plan.Edge{}
 		}
 		return plan.Edge{Unit: alir.ByRows, Offset: int64(offset)}
@@ -48,7 +59,7 @@ func (e Expr) Rows(from, to int) Expr {
 func (e Expr) Range(from, to Operand) Expr {
 	var ends [2]*scalar.Literal
 	for i, end := range []Operand{from, to} {
-		if n, ok := end.(int); ok && (n == Unbounded || n <= -Unbounded) {
+		if n, ok := end.(int); ok && isUnbounded(n) {
 			continue
 		}
 		var err error
@@ -56,7 +67,26 @@ func (e Expr) Range(from, to Operand) Expr {
 			return invalid(err)
 		}
 	}
+	if distance(ends[0]) > distance(ends[1]) {
+		return backwards("Range", Lit(from), Lit(to))
+	}
 	return e.within(term.Range{From: ends[0], To: ends[1]})
+}
+
+// distance returns an end of Range, in seconds if it is a duration. It is NaN,
+// which is in order with anything, for one that is unbounded or no distance.
+func distance(end *scalar.Literal) float64 {
+	if end == nil || end.IsNull() {
+		return math.NaN()
+	}
+	switch info := end.Info(); {
+	case info.Kind.IsFloat():
+		return end.Float
+	case info.Kind.IsNumber() || info.Kind == scalar.Duration:
+		nearest, _ := new(big.Rat).SetFrac(end.Int(), scalar.Pow10(info.Scale)).Float64()
+		return nearest
+	}
+	return math.NaN()
 }
 
 func (e Expr) within(t term.Term, keys ...term.Expr) Expr {
@@ -74,7 +104,8 @@ func ranking(name string, operands ...Operand) Expr { return apply(term.Ranking(
 func RowNumber() Expr { return ranking("row_number") }
 
 // Rank is 1 more than the number of rows that [Expr.OrderBy] puts before the
-// current row and those that tie with it.
+// current row and those that tie with it. Like [DenseRank], [PercentRank] and
+// [CumeDist], it is an error without OrderBy.
 func Rank() Expr { return ranking("rank") }
 
 // DenseRank is [Rank] without gaps after ties.
@@ -105,7 +136,7 @@ func (e Expr) DenseRank() Expr { return e.ranked("dense_rank", DenseRank()) }
 func (e Expr) ranked(name string, rank Expr) Expr {
 	key := e.NullsLast()
 	e.x.Descending, e.x.NullsFirst = nil, nil
-	return framed(name, e.orNull(rank.OrderBy(key)), e)
+	return framed(name, e.orNull(rank.within(term.Order{ByOperand: true}, key.x)), e)
 }
 
 // orNull is value where e is not NULL.
@@ -120,6 +151,26 @@ func (e Expr) Shift(n int) Expr {
 
 // Diff is e less its [Expr.Shift].
 func (e Expr) Diff(n int) Expr { return framed("diff", e.Sub(e.Shift(n)), e, n) }
+
+// PctChange is the change from e's [Expr.Shift] to e, as a share of the former: 0.5
+// from 2 to 3. It is a float, and NULL if either is.
+func (e Expr) PctChange(n int) Expr { return framed("pct_change", e.Div(e.Shift(n)).Sub(1), e, n) }
+
+// amongEqual is value within those rows of the window that agree on e.
+func (e Expr) amongEqual(name string, value Expr) Expr {
+	return framed(name, value.within(term.Partition{ByOperand: true}, e.x), e)
+}
+
+// IsDuplicated is whether another row of the window has the same value of e. NULLs
+// are equal, so it is never NULL.
+func (e Expr) IsDuplicated() Expr { return e.amongEqual("is_duplicated", Count().Gt(1)) }
+
+// IsUnique is the opposite of [Expr.IsDuplicated].
+func (e Expr) IsUnique() Expr { return e.amongEqual("is_unique", Count().Eq(1)) }
+
+// IsFirstDistinct is whether no earlier row of the window has the same value of e.
+// NULLs are equal.
+func (e Expr) IsFirstDistinct() Expr { return e.amongEqual("is_first_distinct", RowNumber().Eq(1)) }
 
 // ForwardFill is the latest value of e that is not NULL, up to the current row.
 func (e Expr) ForwardFill() Expr {
@@ -153,7 +204,7 @@ func (e Expr) CumCount() Expr { return framed("cum_count", e.Count().Rows(Unboun
 
 func (e Expr) rolling(name string, aggregate Expr, n int) Expr {
 	if n < 1 {
-		return invalid(fmt.Errorf("a rolling %s over %d rows has none", name, n))
+		return invalid(fmt.Errorf("rolling_%s(%s, %d): the number of rows must be at least 1", name, e, n))
 	}
 	return framed("rolling_"+name, When(e.Count().Eq(n)).Then(aggregate).Otherwise(nil).Rows(1-n, 0), e, n)
 }

@@ -95,12 +95,18 @@ func TestWindowCases(t *testing.T) {
 	t.Parallel()
 	x := col("x")
 	f := frameWith(cells("k", tText, "a a b a"), cells("x", tI64, "1 N 8 4"))
+	twice := frameWith(cells("k", tText, "a a a b b"), cells("x", tI64, "7 N 7 7 N"), cells("t", tI64, "1 2 3 4 5"))
 	all := []frame.Expr{frame.RowNumber(), x.CumSum().Over("k").As("a"), x.Median().Rows(-1, 0).As("b"), x.Max().Over("k").As("c")}
 	runBagCases(t, []bagCase{
 		{"no rows", f.Filter(x.Lt(0)).Select(all), ""},
 		{"a frame reaches through any function", f.Select(x.Median().Rows(-1, 0), x.NullCount().Rows(0, 1).As("n"), x.Max().LogBase(2).Rows(-1, 0).Round(0).As("log")), "1 1 0, 1 1 0, 8 0 3, 6 0 3"},
 		{"a later filter leaves the window whole", f.Select(all).Filter(col("row_number").Gt(2)), "3 8 8 8, 4 5 6 4"},
 		{"a window in Filter sees all rows", f.Filter(x.Gt(1), x.Eq(x.Min().Over("k")).Not()), "a 4"},
+		{"equal values within a partition", twice.Select("t", x.IsDuplicated().As("a"), x.IsUnique().Over("k").As("b"), x.IsFirstDistinct().Over("k").OrderBy(col("t").Desc()).As("c")),
+			"1 true false false, 2 true true true, 3 true false true, 4 true true true, 5 true true true"},
+		{"equal values within a group", twice.GroupBy("k").Agg(x.IsDuplicated().Sum()), "a 2, b 0"},
+		{"a selection is ranked and compared column by column", twice.Select(frame.Cols("x", "t").Desc().Rank(), frame.Cols("x", "t").IsUnique().Suffix("_once")),
+			"1 5 false true, N 4 false true, 1 3 false true, 1 2 false true, N 1 false true"},
 		{"offsets beyond any table", f.Select(x.Shift(frame.Unbounded), x.Shift(-frame.Unbounded-1).As("a"), x.Sum().Rows(1-frame.Unbounded, frame.Unbounded-1).As("b")).Distinct(), "N N 13"},
 	})
 }

@@ -143,15 +143,15 @@ func (f *Frame) Drop(columns ...Selector) *Frame {
 func (f *Frame) Rename(names map[string]string) *Frame {
 	names = maps.Clone(names)
 	return f.then("Rename", func(input plan.Node, _ term.Resolver) (plan.Node, error) {
-		columns := input.Schema().Columns()
+		columns, renamed := input.Schema().Columns(), input.Schema().Names()
 		for _, old := range slices.Sorted(maps.Keys(names)) {
 			i := input.Schema().Index(old)
 			if i < 0 {
 				return nil, term.UnknownColumn(old, input.Schema())
 			}
-			columns[i].Name = names[old]
+			columns[i].Name, renamed[i] = names[old], names[old]
 		}
-		return plan.NewProject(input, columns), term.DistinctNames(columns)
+		return plan.NewProject(input, columns), term.DistinctNames(renamed, "give one of them another name, or Drop it first")
 	})
 }
 

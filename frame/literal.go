@@ -24,6 +24,8 @@ func Lit(value Operand) Expr {
 	switch v := value.(type) {
 	case Expr:
 		return v
+	case ThenClause:
+		return v.Otherwise(nil)
 	case nil:
 		return literal(scalar.NewNull(scalar.Of(scalar.Null)))
 	case time.Time:
@@ -56,9 +58,8 @@ func Lit(value Operand) Expr {
 }
 
 func wrongType(value Operand, purpose string) Expr {
-	switch value.(type) {
-	case WhenClause, ThenClause:
-		return invalid(errors.New("a When must end with Then and Otherwise; Otherwise(nil) gives NULL"))
+	if _, unfinished := value.(WhenClause); unfinished {
+		return invalid(errors.New("a When needs its Then"))
 	}
 	return invalid(fmt.Errorf("%w: a value of type %T cannot %s", ErrType, value, purpose))
 }

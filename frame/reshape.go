@@ -1,11 +1,13 @@
 package frame
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
+	"github.com/quiver-frame/quiver/internal/function/nested"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
@@ -49,6 +51,10 @@ func (f *Frame) explode(op string, columns []term.Expr, fewest int) *Frame {
 		names, err := someColumns(columns, schema)
 		var lengths []Operand
 		for _, name := range names {
+			c := schema[schema.Index(name)]
+			if _, err := (scalar.Origin{}).Apply(nested.Length, c.Ref()); err != nil {
+				return nil, term.Mismatch(Col(name), fmt.Errorf("%s is not a list", c.Info.Type))
+			}
 			lengths = append(lengths, Col(name).List().Len())
 		}
 		number := schema.Unused("element")
@@ -83,8 +89,16 @@ func (f *Frame) Unnest(columns ...Selector) *Frame {
 				}
 			}
 		}
-		return f.Select(all), err
+		return f.Select(all), cmp.Or(err, term.DistinctNames(namesOf(terms(all)), "Rename or Drop the other column first, or Select the fields with Struct().Field"))
 	})
+}
+
+func namesOf(exprs []term.Expr) []string {
+	names := make([]string, len(exprs))
+	for i, e := range exprs {
+		names[i] = e.Name()
+	}
+	return names
 }
 
 // Unpivot turns the given columns into rows. Each row gives one for each of them,
@@ -107,9 +121,12 @@ func (f *Frame) Unpivot(on ...Selector) *Frame {
 			}
 			labels, values, common = append(labels, Lit(name)), append(values, Col(name)), next
 		}
-		number := schema.Unused("column")
+		number, kept := schema.Unused("column"), without(schema, names).Names()
+		if err := term.DistinctNames(append(kept, "variable", "value"), "Rename or Drop the one that is there first"); err != nil {
+			return nil, err
+		}
 		return f.repeat(number, Lit(len(names))).
-			Select(without(schema, names).Names(), choose(Col(number), 0, labels).As("variable"), choose(Col(number), 0, values).As("value")), nil
+			Select(kept, choose(Col(number), 0, labels).As("variable"), choose(Col(number), 0, values).As("value")), nil
 	})
 }
 
@@ -127,9 +144,9 @@ const mostPivoted = 1000
 // for its schema.
 func (f *Frame) Pivot(on, index Selector, aggregate Expr, values ...Operand) *Frame {
 	key, values := one(on), slices.Clone(values)
-	var keys []Expr
+	var by []term.Expr
 	if index != nil {
-		keys = wrapped(selected(index))
+		by = selected(index)
 	}
 	return f.via("Pivot", func(f *Frame, schema plan.Schema) (*Frame, error) {
 		if on, err := term.Expand([]term.Expr{key.x}, schema); err == nil && len(on) != 1 {
@@ -138,11 +155,19 @@ func (f *Frame) Pivot(on, index Selector, aggregate Expr, values ...Operand) *Fr
 		if _, bad := aggregate.x.Term().(term.Invalid); !bad && !aggregate.x.Aggregates() {
 			return nil, fmt.Errorf("%s is not an aggregate; use one such as Sum or First", aggregate)
 		}
+		keys, err := term.Expand(by, schema)
+		if err != nil {
+			return nil, err
+		}
+		if each, err := term.Expand([]term.Expr{aggregate.x}, schema, namesOf(keys)...); err == nil && len(each) != 1 {
+			return nil, fmt.Errorf("%s stands for %d columns, but one is needed to fill the cells; Pivot each, and Join the results", aggregate, len(each))
+		}
 		columns, err := f.pivoted(key, values)
 		for i, value := range columns {
 			columns[i] = aggregate.Filter(key.EqMissing(value)).As(value.x.Name())
 		}
-		return f.GroupBy(keys).Agg(columns...), err
+		clash := term.DistinctNames(namesOf(slices.Concat(keys, terms(columns))), "the values must differ from each other, and from the names of the index")
+		return f.GroupBy(wrapped(keys)).Agg(columns...), cmp.Or(err, clash)
 	})
 }
 

@@ -48,7 +48,9 @@ func (f *Frame) Slice(offset, length int) *Frame {
 
 // WithRowIndex adds a first column that numbers the rows from 0.
 func (f *Frame) WithRowIndex(name string) *Frame {
-	return f.via("WithRowIndex", func(f *Frame, _ plan.Schema) (*Frame, error) { return f.Select(rowIndex().As(name), All()), nil })
+	return f.via("WithRowIndex", func(f *Frame, schema plan.Schema) (*Frame, error) {
+		return f.Select(rowIndex().As(name), All()), term.DistinctNames(append(schema.Names(), name), "give the index another name")
+	})
 }
 
 // TopK keeps the k rows with the greatest keys, in that order, without sorting the

@@ -14,8 +14,9 @@ import (
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
-// Selector is a column's name or an [Expr]. Where several are taken, it can also
-// be a []string, an []Expr, or an expression over several columns, such as [All].
+// Selector is a column's name, an [Expr] or a [ThenClause]. Where several are taken,
+// it can also be a []string, an []Expr, or an expression over several columns, such
+// as [All].
 type Selector = any
 
 // selected turns selectors into expressions, in a slice of their own.
@@ -41,8 +42,8 @@ func one(s Selector) Expr {
 	switch s := s.(type) {
 	case string:
 		return Col(s)
-	case Expr:
-		return s
+	case Expr, ThenClause:
+		return Lit(s)
 	}
 	return wrongType(s, "choose a column; use a name or an Expr")
 }
@@ -85,10 +86,10 @@ func selection(label string, keep func(plan.Field) bool) Expr {
 //	frame.All().NullCount()
 func All() Expr { return selection("all()", func(plan.Field) bool { return true }) }
 
-// Cols is [All] for the named columns, in the given order.
+// Cols is [All] for the named columns, in the given order. In Agg they may be keys.
 func Cols(names ...string) Expr {
 	names = slices.Clone(names)
-	return apply(term.Selection{Label: fmt.Sprintf("cols(%q)", names), Pick: func(schema plan.Schema) (picked plan.Schema, err error) {
+	return apply(term.Selection{Label: fmt.Sprintf("cols(%q)", names), Named: true, Pick: func(schema plan.Schema) (picked plan.Schema, err error) {
 		for _, name := range names {
 			if schema.Index(name) < 0 {
 				return nil, term.UnknownColumn(name, schema)
@@ -143,7 +144,7 @@ func (e Expr) Exclude(columns ...Selector) Expr {
 		return invalid(fmt.Errorf("%s: Exclude belongs right after All, Cols or the like", e))
 	}
 	excluded := selected(columns...)
-	return apply(term.Selection{Label: fmt.Sprintf("%s excluding %v", s.Label, excluded), Pick: func(schema plan.Schema) (plan.Schema, error) {
+	return apply(term.Selection{Label: fmt.Sprintf("%s excluding %v", s.Label, excluded), Named: s.Named, Pick: func(schema plan.Schema) (plan.Schema, error) {
 		names, err := columnNames(excluded, schema)
 		if err != nil {
 			return nil, err

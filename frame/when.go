@@ -19,7 +19,8 @@ type WhenClause struct {
 	cond    Expr
 }
 
-// ThenClause is a choice that waits for another condition, or for Otherwise.
+// ThenClause is a choice that waits for another condition, or for Otherwise. As
+// an [Operand] or a [Selector] it needs neither, and is NULL in the other rows.
 type ThenClause struct{ branches []branch }
 
 type branch struct{ cond, value Expr }

@@ -22,7 +22,6 @@ func TestNumberRows(t *testing.T) {
 		{name: "not after a filter", chain: totals.Filter(col("total").Gt(9)).WithRowIndex("n"), has: stays, lacks: fires},
 		{name: "not within partitions", chain: orders.Select(frame.RowNumber().Over("customer")), has: stays, lacks: fires},
 		{name: "not in another order", chain: totals.Select(frame.RowNumber().OrderBy("total")), has: stays, lacks: fires},
-		{name: "not for ranks, since all rows tie", chain: totals.Select("total", frame.Rank()), has: stays, lacks: fires},
 	})
 }
 

@@ -2,7 +2,6 @@ package term
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
@@ -24,9 +23,12 @@ func (r Resolver) Aggregate(op string, keys []plan.Named, sets [][]int, results 
 		g.keys = append(g.keys, plan.Field{Name: k.Name, Info: k.Expr.Info().WithNullable(true)})
 		g.rows.partition = append(g.rows.partition, k.Expr)
 	}
-	rest := slices.DeleteFunc(slices.Clone(r.schema), func(f plan.Field) bool { return g.keys.Index(f.Name) >= 0 })
+	results, err := Expand(results, r.schema, g.keys.Names()...)
+	if err != nil {
+		return nil, err
+	}
 	before := r.Input()
-	columns, err := Resolver{op: op, schema: rest, column: g.column, windows: r.windows, groups: g}.Columns(results)
+	columns, err := Resolver{op: op, column: g.column, windows: r.windows, groups: g}.Columns(results)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +39,7 @@ func (r Resolver) Aggregate(op string, keys []plan.Named, sets [][]int, results 
 	if columns = append(g.keys.Columns(), columns...); len(columns) == 0 {
 		return nil, ErrNoColumns
 	}
-	return g.Node(input, columns), DistinctNames(columns)
+	return g.Node(input, columns), distinctColumns(columns)
 }
 
 func (g *groups) column(c Column) (scalar.Expr, error) {

@@ -2,6 +2,7 @@ package term
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
@@ -16,6 +17,8 @@ type Resolver struct {
 	// windows is nil where they have no meaning, and groups outside an aggregation.
 	windows *plan.Windows
 	groups  *groups
+	// written is the shorthand whose meaning is being resolved, short of its operands.
+	written *Expr
 
 	// These come from the terms around an aggregate.
 	filters   []Expr
@@ -54,12 +57,17 @@ func LookUp(schema plan.Schema, name string) (scalar.Expr, error) {
 	return schema[i].Ref(), nil
 }
 
-func (r Resolver) origin(e Expr) scalar.Origin { return scalar.Origin{Op: r.op, Expr: e.String()} }
+func (r Resolver) origin(e Expr) scalar.Origin {
+	return scalar.Origin{Op: r.op, Expr: r.shown(e).String()}
+}
 
 // Resolve types an expression.
 func (r Resolver) Resolve(e Expr) (scalar.Expr, error) {
 	if e.Descending != nil || e.NullsFirst != nil {
 		return nil, fmt.Errorf("%s: Desc and Asc belong on a whole key of Sort or OrderBy, as do NullsFirst and NullsLast", e)
+	}
+	if r.written != nil && slices.ContainsFunc(r.written.args[1:], func(operand Expr) bool { return operand.String() == e.String() }) {
+		r.written = nil
 	}
 	switch t := e.Term().(type) {
 	case Column:
@@ -67,6 +75,7 @@ func (r Resolver) Resolve(e Expr) (scalar.Expr, error) {
 	case Literal:
 		return t.Value, nil
 	case Shorthand:
+		r.written = new(r.shown(e))
 		if t.Framed && r.groups != nil {
 			return nil, notForGroups(e)
 		} else if t.Framed {
@@ -74,21 +83,32 @@ func (r Resolver) Resolve(e Expr) (scalar.Expr, error) {
 		}
 		return r.Resolve(e.args[0])
 	case Call:
-		args, err := r.resolveAll(e.args)
-		if err != nil {
-			return nil, err
-		}
-		result, err := r.origin(e).ApplyAs(t.Func, t.To, args...)
-		return result, Mismatch(e, err)
+		return r.call(e, t)
 	case Selection:
 		return nil, fmt.Errorf("%s stands for several columns, but one is needed here", e)
 	case Invalid:
 		return nil, t.Err
 	}
 	if r.windows == nil {
-		return nil, fmt.Errorf("%s is an aggregate or a window, which cannot be used here; compute it first with WithColumns", e)
+		return nil, fmt.Errorf("%s is an aggregate or a window, which cannot be used here; compute it first with WithColumns", r.shown(e))
 	}
 	return r.acrossRows(e)
+}
+
+func (r Resolver) call(e Expr, c Call) (scalar.Expr, error) {
+	args, err := r.resolveAll(e.args)
+	if err != nil {
+		return nil, err
+	}
+	if c.Separator != nil {
+		args = separated[scalar.Expr](args, c.Separator, c.Leads)
+	}
+	addsText := c.Func == scalar.Add && args[0].Info().Kind.IsText() && args[1].Info().Kind.IsText()
+	result, err := r.origin(e).ApplyAs(c.Func, c.To, args...)
+	if err != nil && addsText {
+		err = fmt.Errorf("%w; join text with ConcatStr", err)
+	}
+	return result, r.mismatch(e, err)
 }
 
 func (r Resolver) resolveAll(exprs []Expr) (values []scalar.Expr, err error) {
@@ -140,7 +160,7 @@ func (r Resolver) Columns(exprs []Expr) ([]plan.Named, error) {
 	if err != nil {
 		return nil, err
 	}
-	return columns, DistinctNames(columns)
+	return columns, distinctColumns(columns)
 }
 
 // Keys is Columns for values that rows are compared by.
@@ -188,14 +208,10 @@ func (r Resolver) SortKeys(exprs []Expr) (keys []plan.SortKey, err error) {
 	return keys, err
 }
 
-// DistinctNames refuses columns that share a name.
-func DistinctNames(columns []plan.Named) error {
-	seen := map[string]bool{}
-	for _, c := range columns {
-		if seen[c.Name] {
-			return fmt.Errorf("two columns are named %q; rename one with As", c.Name)
-		}
-		seen[c.Name] = true
+func distinctColumns(columns []plan.Named) error {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = c.Name
 	}
-	return nil
+	return DistinctNames(names, "rename one with As")
 }

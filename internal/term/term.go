@@ -39,6 +39,8 @@ type (
 	Selection struct {
 		Label string
 		Pick  func(plan.Schema) (plan.Schema, error)
+		// Named says that it lists its columns, and so picks an aggregation's keys too.
+		Named bool
 	}
 	// Literal is a constant.
 	Literal struct{ Value *scalar.Literal }
@@ -48,6 +50,9 @@ type (
 		To   scalar.Type // of a function that is told its result
 		// Spreads says that an argument with selections stands for several arguments.
 		Spreads bool
+		// Separator, if set, is passed between each two arguments, or with Leads once before them.
+		Separator *scalar.Literal
+		Leads     bool
 	}
 	// Aggregate applies the aggregate function of this name.
 	Aggregate string
@@ -58,9 +63,13 @@ type (
 	// Filter gives the aggregates in its first argument the condition in its second.
 	Filter struct{}
 	// Partition gives the aggregates and rankings in its first argument the rest as keys.
-	Partition struct{}
+	Partition struct {
+		// ByOperand says that the key is a function's operand. It divides the
+		// partition around it, and a selection in it repeats the function.
+		ByOperand bool
+	}
 	// Order is Partition for the keys that order a window.
-	Order struct{}
+	Order struct{ ByOperand bool }
 	// Rows gives the aggregates in its argument a frame.
 	Rows plan.Frame
 	// Range is Rows for a frame by the distance of keys. A nil end is unbounded.
@@ -123,7 +132,23 @@ func (t Call) spell(args []string) string {
 	if t.To.Kind != scalar.Invalid {
 		args[len(args)-1] += " as " + t.To.String()
 	}
+	if t.Separator != nil {
+		args = separated(args, t.Separator.String(), t.Leads)
+	}
 	return scalar.Spell(t.Func, args)
+}
+
+func separated[T any](items []T, separator T, leads bool) (all []T) {
+	if leads {
+		return append([]T{separator}, items...)
+	}
+	for i, item := range items {
+		if i > 0 {
+			all = append(all, separator)
+		}
+		all = append(all, item)
+	}
+	return all
 }
 
 // maxSize stops an expression that doubles at each step.
@@ -213,8 +238,8 @@ func (e Expr) name() (name string, ok bool) {
 
 // values returns the arguments of e that are not keys of a window.
 func (e Expr) values() []Expr {
-	switch e.term.(type) {
-	case Partition, Order:
+	switch e.term {
+	case Partition{}, Order{}:
 		return e.args[:1]
 	}
 	return e.args
@@ -244,9 +269,10 @@ func (e Expr) PerRow() bool {
 
 // Expand replaces each expression that has selections by a copy for each column
 // that they pick. Several in one expression go through their columns together.
-func Expand(exprs []Expr, schema plan.Schema) (expanded []Expr, err error) {
+// They pass over the columns called keys, unless they name them.
+func Expand(exprs []Expr, schema plan.Schema, keys ...string) (expanded []Expr, err error) {
 	for _, e := range exprs {
-		copies, _, err := e.expand(schema)
+		copies, _, err := e.expand(schema, keys)
 		if err != nil {
 			return nil, err
 		}
@@ -255,22 +281,28 @@ func Expand(exprs []Expr, schema plan.Schema) (expanded []Expr, err error) {
 	return expanded, nil
 }
 
-func (e Expr) expand(schema plan.Schema) (copies []Expr, selects bool, err error) {
+func (e Expr) expand(schema plan.Schema, keys []string) (copies []Expr, selects bool, err error) {
 	if s, ok := e.term.(Selection); ok {
 		picked, err := s.Pick(schema)
 		for _, f := range picked {
-			e.term = Column{Name: f.Name}
-			copies = append(copies, e)
+			if s.Named || !slices.Contains(keys, f.Name) {
+				e.term = Column{Name: f.Name}
+				copies = append(copies, e)
+			}
 		}
 		return copies, true, err
 	}
 	if c, ok := e.term.(Call); ok && c.Spreads {
-		e.args, err = Expand(e.args, schema)
+		args, err := Expand(e.args, schema, keys...)
+		if err == nil && len(args) == 0 {
+			err = fmt.Errorf("%s: %w", e, ErrNoColumns)
+		}
+		e.args = args
 		return []Expr{e}, false, err
 	}
 	copies = []Expr{e}
 	for i, a := range e.values() {
-		own, several, err := a.expand(schema)
+		own, several, err := a.expand(schema, keys)
 		switch {
 		case err != nil:
 			return nil, false, err

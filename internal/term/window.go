@@ -25,9 +25,12 @@ func (r Resolver) acrossRows(e Expr) (value scalar.Expr, err error) {
 		return r.Resolve(e.args[0])
 	case Order:
 		r.running = true
-		r.order, err = r.perRow().unordered().SortKeys(e.args[1:])
+		r.order, err = r.forKeys(t.ByOperand).SortKeys(e.args[1:])
 	case Partition:
-		r.partition, err = eachExpanded(r.perRow(), e.args[1:], r.perRow().unordered().key)
+		around, keys := r.partition, r.forKeys(t.ByOperand)
+		if r.partition, err = eachExpanded(keys, e.args[1:], keys.key); t.ByOperand {
+			r.partition = slices.Concat(around, r.partition)
+		}
 	case Rows, Range:
 		r.frame = t
 	}
@@ -41,7 +44,7 @@ func (r Resolver) acrossRows(e Expr) (value scalar.Expr, err error) {
 	case ranks:
 		return r.ranking(e, name)
 	case !e.args[0].Aggregates():
-		return nil, fmt.Errorf("%s: there is no aggregate or ranking for the window to apply to", e)
+		return nil, fmt.Errorf("%s: there is no aggregate or ranking for the window to apply to; put Over, OrderBy, Rows and Range after one, such as First or Sum", e)
 	}
 	return r.Resolve(e.args[0])
 }
@@ -58,12 +61,15 @@ func (r Resolver) perRow() Resolver {
 		rows.order = r.order
 		return rows
 	}
-	r.filters, r.frame, r.running = nil, nil, false
+	r.filters, r.frame, r.running, r.written = nil, nil, false, nil
 	return r
 }
 
-func (r Resolver) unordered() Resolver {
-	r.order = nil
+// forKeys returns the resolver for the keys of a window. Only an operand keeps the order around it.
+func (r Resolver) forKeys(operand bool) Resolver {
+	if r = r.perRow(); !operand {
+		r.order = nil
+	}
 	return r
 }
 
@@ -75,7 +81,13 @@ func (r Resolver) scope() (plan.Scope, error) {
 	case Rows:
 		s.Frame = plan.Frame(frame)
 	case Range:
-		return s.Within(frame.From, frame.To)
+		within, err := s.Within(frame.From, frame.To)
+		if err != nil && len(s.Order) > 0 {
+			if k := s.Order[len(s.Order)-1].Expr.Info().Kind; k == scalar.Date || k.HasSeconds() {
+				err = fmt.Errorf("%w; give Range a time.Duration, such as -7 * 24 * time.Hour", err)
+			}
+		}
+		return within, err
 	default:
 		if r.running {
 			s.Frame.To = plan.Peers.To
@@ -110,13 +122,13 @@ func (r Resolver) aggregate(e Expr, name string) (value scalar.Expr, err error) 
 			call.Rank = r.windows.Measure(alir.Start, plan.Scope{Partition: rows.partition, Order: r.order, Frame: plan.CurrentRow})
 		}
 		value, err = r.groups.Call(call)
-		return value, Mismatch(e, err)
+		return value, r.mismatch(e, err)
 	}
 	scope, err := r.scope()
 	if err == nil {
 		value, err = r.windows.Call(call, scope)
 	}
-	return value, Mismatch(e, err)
+	return value, r.mismatch(e, err)
 }
 
 // filtersRows reports whether e is a Filter that is meant for the aggregate around it.
@@ -156,16 +168,22 @@ var rankings = map[Ranking]func(o scalar.Origin, m measurer, args []scalar.Expr)
 	},
 }
 
+// byPeers are the rankings that give rows that tie one value.
+var byPeers = []Ranking{"rank", "dense_rank", "percent_rank", "cume_dist"}
+
 func (r Resolver) ranking(e Expr, name Ranking) (scalar.Expr, error) {
 	if r.filters != nil {
-		return nil, fmt.Errorf("%s takes no Filter", e)
+		return nil, fmt.Errorf("%s takes no Filter", r.shown(e))
+	}
+	if len(r.order) == 0 && slices.Contains(byPeers, name) {
+		return nil, fmt.Errorf("%s needs OrderBy, without which all rows tie; to number the rows as they come, use RowNumber", e)
 	}
 	args, err := r.perRow().resolveAll(e.args)
 	if err != nil {
 		return nil, err
 	}
 	value, err := name.Value(r.origin(e), r.windows, plan.Scope{Partition: r.partition, Order: r.order}, args)
-	return value, Mismatch(e, err)
+	return value, r.mismatch(e, err)
 }
 
 // Value returns the ranking in the partitions and the order of a scope.
