@@ -48,7 +48,7 @@ var sqlGroups = []sqlGroup{
 		@::float8 FOR 0.1 16777217 0.123456789012345678 '1e-320' 'inf' '-Infinity' 'nan' 0.1::real
 		@::real::float8 FOR 0.1 16777217 '0.1' 0.1e0
 		@::bool FOR 't' 'TRUE' 'no' '0' 2
-		@::text FOR 12 1.50 true 1e20 date'2024-02-29'
+		@::text FOR 12 1.50 0.5 0.00 (-0.5) true 1e20 date'2024-02-29'
 		'a\x00\xfF'::bytea
 		1.2345::numeric
 		'abc'::varchar(2)
@@ -143,6 +143,7 @@ var sqlGroups = []sqlGroup{
 		@(f64) FOR isnan isinf isfinite
 		@(cents, 1) FOR round trunc
 		round(small, -1)
+		round(cents, 2 * 2 - 3)
 		round(finite * 1.2345, 2)
 		log1p(id) DUCKDB ln(1 + id)
 		log(2, id + 1)
@@ -195,6 +196,8 @@ var sqlGroups = []sqlGroup{
 		str @ 'B|^a$' FOR ~ !~ ~* !~*
 		str @ similar to 'a.*h|é' FOR not /**/
 		@(str, '[b-d]+') FOR regexp_matches regexp_full_match regexp_extract
+		str ~ null
+		regexp_replace(str, 'a', null)
 		regexp_like(str, 'A', 'i') DUCKDB regexp_matches(str, 'A', 'i')
 		regexp_extract(str, '(a)(.)', 2)
 		regexp_replace(str, '([a-c])', '<\1>'@) FOR ,'g' /**/

@@ -99,6 +99,7 @@ func TestConstantsAreFolded(t *testing.T) {
 		9223372036854775808 => decimal(19, 0)
 		0xFFFF_FFFF => int64
 		1.50 => decimal(3, 2)
+		-0.5 => decimal(2, 1)
 		1e3 => float64
 		0.1234567890123456789012345678901234567890 => float64
 		null::int => int32
@@ -120,7 +121,7 @@ func TestConstantsAreFolded(t *testing.T) {
 	`, func(text, want string) {
 		e, err := bound(t, text)
 		if assert.NoError(t, err, text) && assert.IsType(t, &scalar.Literal{}, e, text) {
-			assert.Equal(t, want, e.Info().Type.String(), text)
+			assert.Equal(t, want, fmt.Sprint(e.Info().Type), text)
 		}
 	})
 }
@@ -201,7 +202,7 @@ func TestErrors(t *testing.T) {
 			time_bucket(span, d) => a constant, positive interval
 			ts at time zone 'Mars/Olympus' => Mars/Olympus
 			s ~ '(' => missing closing`,
-		ErrUnknownFunction: `Lenght(s) => unknown function "lenght"`,
+		ErrUnknownFunction: `Lngth(s) => unknown function "lngth"`,
 		scalar.ErrOverflow: `1e999 => no float holds 1e999`,
 	} {
 		for line := range strings.Lines(strings.TrimSpace(cases)) {
@@ -212,6 +213,11 @@ func TestErrors(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestErrorsHideThePlannersNames(t *testing.T) {
+	_, err := bound(t, "s ~ upper(s)")
+	assert.EqualError(t, err, "type mismatch in s ~ upper(s): regexp_matches needs a constant")
 }
 
 func TestSizeIsLimited(t *testing.T) {

@@ -117,6 +117,8 @@ func (b *builder) call(name string, operands []*pg.Node) Value {
 			if v.typeOf().Kind == scalar.Duration {
 				args[i] = Of(b.intervalText(v))
 			}
+		case 'i':
+			args[i] = Of(b.computed(b.like(v, int64Type)))
 		case 'v':
 		default:
 			args[i] = Of(b.like(v, letterTypes[letter(i)]))
@@ -128,7 +130,20 @@ func (b *builder) call(name string, operands []*pg.Node) Value {
 	return f.build(b, args)
 }
 
-var letterTypes = map[byte]scalar.Type{'s': stringType, 'i': int64Type, 'n': float64Type, 'b': boolType, 't': timestampType}
+// computed folds arithmetic on literals, for a function that needs a constant.
+func (b *builder) computed(e scalar.Expr) scalar.Expr {
+	call, ok := e.(*scalar.Call)
+	if !ok || !slices.Contains([]*scalar.Func{scalar.Add, scalar.Sub, scalar.Mul, scalar.Neg}, call.Func) || len(scalar.Refs(e)) > 0 {
+		return e
+	}
+	args := make([]scalar.Expr, len(call.Args))
+	for i, a := range call.Args {
+		args[i] = b.computed(a)
+	}
+	return b.folded(call.Func, args...)
+}
+
+var letterTypes = map[byte]scalar.Type{'s': stringType, 'n': float64Type, 'b': boolType, 't': timestampType}
 
 func arity(least, most int, variadic bool) string {
 	switch {

@@ -68,7 +68,7 @@ func parseConstant(text string, to scalar.Type) *scalar.Literal {
 	case to.Kind == scalar.Binary:
 		return scalar.NewText(scalar.Binary, unescaped(text))
 	case to.Kind.IsExact():
-		if l, err := scalar.ParseDecimal(text); err == nil && !(to.Kind.IsUnsigned() && text[0] == '-') {
+		if l, err := scalar.ParseDecimal(text); err == nil && (!to.Kind.IsUnsigned() || text[0] != '-') {
 			return castConstant(l, to)
 		}
 	case to.Kind.IsFloat() && !strings.ContainsAny(text, "xX_"):

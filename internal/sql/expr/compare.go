@@ -58,7 +58,7 @@ func (b *builder) compare(operator string, x, y Value) scalar.Expr {
 	if m.options != "" {
 		args = append(args, str(m.options))
 	}
-	return b.notIf(m.negated, b.apply(m.f, args...))
+	return b.notIf(m.negated, b.matched(m.f, args))
 }
 
 func (b *builder) comparable(x, y Value) (_, _ scalar.Expr) {
@@ -237,5 +237,5 @@ func (b *builder) pattern(x *pg.A_Expr, operator string) scalar.Expr {
 			return b.refuse("SIMILAR TO with ESCAPE")
 		}
 	}
-	return b.notIf(m.negated, b.apply(m.f, args...))
+	return b.notIf(m.negated, b.matched(m.f, args))
 }

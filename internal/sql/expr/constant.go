@@ -51,7 +51,9 @@ func number(text string) (*scalar.Literal, error) {
 		return scalar.NewInt(v), nil
 	}
 	if l, err := scalar.ParseDecimal(text); err == nil {
-		return l, nil
+		// The 0 of 0.5 is a digit of the type, and so is printed.
+		t := l.Info().Type
+		return scalar.NewCounted(scalar.DecimalOf(len(strings.TrimPrefix(text, "-"))-strings.Count(text, "."), t.Scale), l.Int()), nil
 	}
 	v, err := strconv.ParseFloat(text, 64)
 	if err != nil {

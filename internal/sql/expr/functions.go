@@ -101,13 +101,37 @@ func textFunctions() map[string]function {
 		"replace_first":         direct("sss", text.ReplaceFirst),
 		"split_part":            direct("ssi", text.SplitPart),
 
-		"regexp_matches regexp_like": direct("ss|s", regex.Matches),
-		"regexp_full_match":          direct("ss|s", regex.FullMatch),
-		"regexp_extract":             direct("ss|ss", regex.Extract),
-		"regexp_replace":             direct("sss|s", regex.Replace),
-		"regexp_count":               direct("ss", regex.Count),
-		"regexp_substr":              direct("ss", regex.Capture, scalar.NewInt(0)),
+		"regexp_matches regexp_like": regular("ss|s", regex.Matches),
+		"regexp_full_match":          regular("ss|s", regex.FullMatch),
+		"regexp_extract":             regular("ss|ss", regex.Extract),
+		"regexp_replace":             regular("sss|s", regex.Replace),
+		"regexp_count":               regular("ss", regex.Count),
+		"regexp_substr":              regular("ss", regex.Capture, scalar.NewInt(0)),
 	}
+}
+
+// regular is direct for a function of a regular expression.
+func regular(params string, f *scalar.Func, constants ...scalar.Expr) function {
+	return formula(params, func(b *builder, args []scalar.Expr) scalar.Expr { return b.matched(f, append(args, constants...)) })
+}
+
+// matched applies a function of a string and a pattern. It gives NULL for a
+// constant that is NULL, which a regular expression would refuse.
+func (b *builder) matched(f *scalar.Func, args []scalar.Expr) scalar.Expr {
+	for _, a := range args[1:] {
+		if l, ok := a.(*scalar.Literal); !ok || !l.IsNull() {
+			continue
+		}
+		switch f {
+		case regex.Count:
+			return scalar.NewNull(int64Type)
+		case regex.Extract, regex.Replace, regex.Capture:
+			return scalar.NewNull(stringType)
+		case regex.Matches, regex.FullMatch:
+			return scalar.NewNull(boolType)
+		}
+	}
+	return b.apply(f, args...)
 }
 
 func padding(f *scalar.Func) function {

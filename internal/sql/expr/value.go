@@ -2,6 +2,7 @@ package expr
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/internal/sql/syntax"
@@ -108,7 +109,19 @@ func (b *builder) apply(f *scalar.Func, args ...scalar.Expr) scalar.Expr {
 	if b.err != nil {
 		return placeholder
 	}
-	return b.checked(b.Apply(f, args...))
+	e, err := b.Apply(f, args...)
+	if err == nil {
+		return e
+	}
+	// A function that wants a constant shows what it has, by the planner's names for columns.
+	for _, a := range args {
+		if _, constant := a.(*scalar.Literal); !constant {
+			if wanted, ok := strings.CutSuffix(err.Error(), ", but has "+a.String()); ok {
+				return b.mismatch("%s", wanted)
+			}
+		}
+	}
+	return b.mismatch("%w", err)
 }
 
 func (b *builder) typed(v Value) scalar.Expr {
