@@ -10,7 +10,8 @@ import (
 
 func init() { suites["planning"] = planningSuite }
 
-const plannedTables = 60
+// joinWidth is the number of tables in a wide join: 60 at a scale of 0.1 or more.
+func joinWidth(scale float64) int { return min(60, scaled(600, scale, 12)) }
 
 func planningSuite(ctx context.Context, _ *config, scale float64) ([]section, error) {
 	tpch, err := tpchQueries(ctx, scale)
@@ -27,7 +28,7 @@ func planningSuite(ctx context.Context, _ *config, scale float64) ([]section, er
 		queries: tpch, alone: columns, summary: medianTime,
 	}, {
 		title:   "Planning wide joins",
-		about:   fmt.Sprintf("The same for joins of %d tables of different sizes, by the shape of the join graph.", plannedTables),
+		about:   fmt.Sprintf("The same for joins of %d tables of different sizes, by the shape of the join graph.", joinWidth(scale)),
 		queries: joins, alone: columns,
 	}}, err
 }
@@ -48,13 +49,13 @@ func medianTime(rows []measurement) string {
 // So no two conditions share a referring column, and a graph has only the edges that are written
 // or that follow from a shared key.
 func wideJoins(scale float64) []*query {
-	unit := min(100, scaled(100, scale, 4))
-	size := func(table int) int { return unit * (1 + table*37%plannedTables) }
+	width, unit := joinWidth(scale), min(100, scaled(100, scale, 4))
+	size := func(table int) int { return unit * (1 + table*37%width) }
 	var script strings.Builder
-	for t := range plannedTables {
+	for t := range width {
 		fmt.Fprintf(&script, "CREATE TABLE t%d AS SELECT i AS id, below(100, i, %d) AS v", t, -1-t)
-		for to := range plannedTables {
-			fmt.Fprintf(&script, ", below(%d, i, %d) AS r%d", size(to), t*plannedTables+to, to)
+		for to := range width {
+			fmt.Fprintf(&script, ", below(%d, i, %d) AS r%d", size(to), t*width+to, to)
 		}
 		fmt.Fprintf(&script, " FROM range(%d) r(i);\n", size(t))
 	}
@@ -62,8 +63,8 @@ func wideJoins(scale float64) []*query {
 
 	join := func(name string, edge func(a, b int) string) *query {
 		var conditions []string
-		for a := range plannedTables {
-			for b := a + 1; b < plannedTables; b++ {
+		for a := range width {
+			for b := a + 1; b < width; b++ {
 				if format := edge(a, b); format != "" {
 					conditions = append(conditions, fmt.Sprintf(format, a, b))
 				}
@@ -72,8 +73,8 @@ func wideJoins(scale float64) []*query {
 				conditions = append(conditions, fmt.Sprintf("t%d.v < %d", a, 30+a))
 			}
 		}
-		return &query{name: fmt.Sprintf("%s-%d", name, plannedTables), data: data, sql: fmt.Sprintf("SELECT count(*), sum(t0.v + t%d.v) FROM %s WHERE %s",
-			plannedTables-1, repeatSQL("t%d", ", ", plannedTables), strings.Join(conditions, " AND "))}
+		return &query{name: fmt.Sprintf("%s-%d", name, width), data: data, sql: fmt.Sprintf("SELECT count(*), sum(t0.v + t%d.v) FROM %s WHERE %s",
+			width-1, repeatSQL("t%d", ", ", width), strings.Join(conditions, " AND "))}
 	}
 	const (
 		refers = "t%[1]d.r%[2]d = t%[2]d.id"
@@ -90,7 +91,7 @@ func wideJoins(scale float64) []*query {
 	return []*query{
 		join("chain", func(a, b int) string { return when(b == a+1, refers) }),
 		join("star", func(a, _ int) string { return when(a == 0, refers) }),
-		join("cycle", func(a, b int) string { return when(b == a+1, refers) + when(b-a == plannedTables-1, back) }),
+		join("cycle", func(a, b int) string { return when(b == a+1, refers) + when(b-a == width-1, back) }),
 		join("one-key", func(a, b int) string { return when(b == a+1, shared) }),
 		join("dense", func(a, b int) string { return when(b-a <= 5, mutual) }),
 		join("clique", func(_, _ int) string { return mutual }),
