@@ -164,7 +164,7 @@ func (s *Scope) check(stmts []Stmt, target *Relation) error {
 
 func (s *Scope) checkVars(names ...string) error {
 	for i, name := range names {
-		if _, taken := s.vars[name]; taken || slices.Index(names, name) != i || !ident.Valid(name) {
+		if _, taken := s.vars.Find(name); taken || slices.Index(names, name) != i || !ident.Valid(name) {
 			return fmt.Errorf("%q cannot name a new variable", name)
 		}
 	}

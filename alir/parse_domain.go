@@ -148,7 +148,8 @@ func (p *domainParser) braces() Domain {
 	expr := func(s *Scope) scalar.Expr {
 		inner := s
 		for i, name := range bound {
-			inner = inner.WithVar(name, s.vars[p.loop.Vars[i]])
+			info, _ := s.vars.Find(p.loop.Vars[i])
+			inner = inner.WithVar(name, info)
 		}
 		return scalar.Rewrite(p.expr(inner), func(r *scalar.Ref) scalar.Expr {
 			if i := slices.Index(bound, r.Name); i >= 0 && r.Relation == "" {

@@ -5,12 +5,13 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/quiver-frame/quiver/internal/ident"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
 // Scope is what a statement can see. Scopes are immutable.
 type Scope struct {
-	vars      map[string]scalar.Info
+	vars      *ident.Bindings[scalar.Info]
 	positions map[string]Position
 	tested    []*scalar.Ref // which an enclosing loop has found not to be NULL
 }
@@ -25,7 +26,7 @@ type Position struct {
 
 // NewScope returns the scope in which a program starts.
 func NewScope(inputs []*Relation) *Scope {
-	s := &Scope{vars: map[string]scalar.Info{}, positions: map[string]Position{}}
+	s := &Scope{positions: map[string]Position{}}
 	for _, r := range inputs {
 		s.positions[r.Name] = root(r)
 	}
@@ -43,9 +44,7 @@ func (s *Scope) WithRelation(r *Relation) *Scope {
 
 // WithVar returns s with a variable added.
 func (s *Scope) WithVar(name string, info scalar.Info) *Scope {
-	next := &Scope{vars: maps.Clone(s.vars), positions: s.positions, tested: s.tested}
-	next.vars[name] = info
-	return next
+	return &Scope{vars: s.vars.With(name, info), positions: s.positions, tested: s.tested}
 }
 
 // Position returns where a relation stands.
@@ -61,7 +60,7 @@ func (s *Scope) Position(relation string) (Position, error) {
 // not empty.
 func (s *Scope) Resolve(relation, name string) (*scalar.Ref, error) {
 	if relation == "" {
-		info, ok := s.vars[name]
+		info, ok := s.vars.Find(name)
 		if !ok {
 			return nil, fmt.Errorf("unknown variable %s", name)
 		}
@@ -107,9 +106,9 @@ func (s *Scope) Within(l *Loop) *Scope {
 }
 
 func (s *Scope) moved(l *Loop, padded bool) *Scope {
-	next := &Scope{vars: maps.Clone(s.vars), positions: maps.Clone(s.positions), tested: slices.Clone(s.tested)}
+	next := &Scope{vars: s.vars, positions: maps.Clone(s.positions), tested: slices.Clone(s.tested)}
 	for i, name := range l.For.Vars {
-		next.vars[name] = l.Key[i].WithNullable(l.Key[i].Nullable || padded)
+		next.vars = next.vars.With(name, l.Key[i].WithNullable(l.Key[i].Nullable || padded))
 	}
 	for _, in := range l.Inputs {
 		if in.Relation == nil {

@@ -64,7 +64,8 @@ func eager(e scalar.Expr) bool { return !scalar.CanFail(e) && !scalar.Uses(e, is
 
 func (s scope) read(r *scalar.Ref) value {
 	if r.Relation == "" {
-		return s.vars[r.Name]
+		v, _ := s.vars.Find(r.Name)
+		return v
 	}
 	n := s.nodes[r.Relation]
 	attr := n.source.schema().Index(r.Name)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/ident"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
@@ -17,7 +18,7 @@ type scope struct {
 	top  bool // in the entry function, outside every nest
 
 	static *alir.Scope
-	vars   map[string]value
+	vars   *ident.Bindings[value]
 	nodes  map[string]node
 
 	sink   *sink
@@ -58,21 +59,15 @@ func (s scope) in(out *code) scope {
 	return s
 }
 
-// with returns a copy of m that has one entry set.
-func with[V any](m map[string]V, key string, value V) map[string]V {
-	next := make(map[string]V, len(m)+1)
-	maps.Copy(next, m)
-	next[key] = value
-	return next
-}
-
 func (s scope) withVar(name string, v value) scope {
-	s.vars = with(s.vars, name, v)
+	s.vars = s.vars.With(name, v)
 	return s
 }
 
 func (s scope) withNode(relation string, n node) scope {
-	s.nodes = with(s.nodes, relation, n)
+	nodes := make(map[string]node, len(s.nodes)+1)
+	maps.Copy(nodes, s.nodes)
+	nodes[relation], s.nodes = n, nodes
 	return s
 }
 

@@ -14,7 +14,8 @@ type joinGraph struct {
 	// attached has the left, semi, anti and mark joins. Each treats a row alike wherever
 	// it meets it, so its left input may be any join that has the columns it reads.
 	attached []*Join
-	computed [][]Named // above all joins, in this order
+	computed [][]Named      // above all joins, in this order
+	known    map[Node][]int // the classes of each part
 }
 
 func reorderable(n Node, attaches bool) bool {
@@ -42,7 +43,7 @@ func pinned(e scalar.Expr) bool {
 // takeApart returns the graph of the joins at the top of a plan, whose parts it orders.
 // Unless it is thorough, it stops at anything but an inner join.
 func (o *orderer) takeApart(root Node, thorough bool) *joinGraph {
-	g := &joinGraph{}
+	g := &joinGraph{known: map[Node][]int{}}
 	var keys []Key
 	var columns []Named
 	inline := func(e scalar.Expr) scalar.Expr { return Substitute(e, columns) }
@@ -85,8 +86,8 @@ func (o *orderer) takeApart(root Node, thorough bool) *joinGraph {
 	}
 	for i, part := range g.parts {
 		var conds []scalar.Expr
-		for _, class := range g.classes {
-			own := members(class, part)
+		for _, c := range g.classesOf(part) {
+			own := members(g.classes[c], part)
 			for j := 1; j < len(own); j++ {
 				conds = append(conds, scalar.Must(scalar.Eq, own[0], own[j]))
 			}
@@ -185,10 +186,28 @@ func (g *joinGraph) replace(inputs []Node, joined Node) {
 
 // shared returns the numbers of the classes that two parts both have.
 func (g *joinGraph) shared(a, b Node) (classes []int) {
-	for i, class := range g.classes {
-		if slices.ContainsFunc(class, b.Schema().Covers) && slices.ContainsFunc(class, a.Schema().Covers) {
-			classes = append(classes, i)
+	others := g.classesOf(b)
+	for _, c := range g.classesOf(a) {
+		for len(others) > 0 && others[0] < c {
+			others = others[1:]
 		}
+		if len(others) > 0 && others[0] == c {
+			classes = append(classes, c)
+		}
+	}
+	return classes
+}
+
+func (g *joinGraph) classesOf(part Node) []int {
+	classes, ok := g.known[part]
+	if !ok {
+		covers := part.Schema().covering()
+		for i, class := range g.classes {
+			if slices.ContainsFunc(class, covers) {
+				classes = append(classes, i)
+			}
+		}
+		g.known[part] = classes
 	}
 	return classes
 }

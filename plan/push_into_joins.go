@@ -25,13 +25,14 @@ func pushIntoJoin(n *Join, above []scalar.Expr) Node {
 	}
 	n = withoutNeedlessPadding(n, above)
 	l, r := n.inputs[0].Schema(), n.inputs[1].Schema()
+	inLeft, inRight := l.covering(), r.covering()
 	dropsLeft, dropsRight := n.Kind == Inner || n.Kind == Semi, n.Kind != Full
 	var left, right, own, kept []scalar.Expr
 	for _, c := range conditions(n.Conds) {
 		switch safe := !scalar.CanFail(c); {
-		case safe && dropsRight && r.Covers(c):
+		case safe && dropsRight && inRight(c):
 			right = append(right, c)
-		case safe && dropsLeft && l.Covers(c):
+		case safe && dropsLeft && inLeft(c):
 			left = append(left, c)
 		default:
 			own = append(own, c)
@@ -39,9 +40,9 @@ func pushIntoJoin(n *Join, above []scalar.Expr) Node {
 	}
 	for _, c := range above {
 		switch safe := !scalar.CanFail(c); {
-		case safe && n.Kind != Full && l.Covers(c):
+		case safe && n.Kind != Full && inLeft(c):
 			left = append(left, c)
-		case safe && n.Kind == Inner && r.Covers(c):
+		case safe && n.Kind == Inner && inRight(c):
 			right = append(right, c)
 		case safe && n.Kind == Inner:
 			own = append(own, c)
@@ -111,6 +112,9 @@ func implied(input Node, keys []Key, conds []scalar.Expr) (more []scalar.Expr) {
 			more = append(more, share)
 		}
 	}
+	if !contains(input, pads) {
+		return more
+	}
 	strict := slices.Clone(conds)
 	for _, k := range keys {
 		if !k.NullsMatch {
@@ -129,6 +133,11 @@ func implied(input Node, keys []Key, conds []scalar.Expr) (more []scalar.Expr) {
 		}
 	}
 	return more
+}
+
+func pads(n Node) bool {
+	j, ok := n.(*Join)
+	return ok && (j.Kind == Left || j.Kind == Full)
 }
 
 // isPadded reports whether an outer join below n gives a column NULLs.

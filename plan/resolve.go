@@ -81,21 +81,22 @@ func (q *renamer) worthSharing(n Node) bool {
 }
 
 func (q *renamer) rename(n Node) (Node, renaming) {
-	s, shared := n.(*Shared)
-	switch {
-	case shared && q.inlined[s.Of]:
-		copied, columns := q.rename(s.Of)
-		fresh := renaming{}
-		for i, f := range s.schema {
-			fresh[f.Name] = columns[s.Columns[i]]
-		}
-		return copied, fresh
-	case shared:
-		return q.share(s.Of, s.Columns, s.schema)
-	case q.readers[n] > 1 && q.worthSharing(n):
+	if q.readers[n] > 1 && q.worthSharing(n) {
 		return q.share(n, n.Schema().Names(), n.Schema())
 	}
 	return q.copy(n)
+}
+
+func (q *renamer) copyShared(n *Shared) (Node, renaming) {
+	if !q.inlined[n.Of] {
+		return q.share(n.Of, n.Columns, n.schema)
+	}
+	copied, columns := q.copy(n.Of)
+	fresh := renaming{}
+	for i, f := range n.schema {
+		fresh[f.Name] = columns[n.Columns[i]]
+	}
+	return copied, fresh
 }
 
 // share returns a reader of some columns of n, which stand for the given fields.
@@ -138,6 +139,8 @@ func (q *renamer) copy(n Node) (Node, renaming) {
 		return f.rewritten(old.apply)
 	}
 	switch n := n.(type) {
+	case *Shared:
+		return q.copyShared(n)
 	case *Scan:
 		scan := *n
 		scan.schema = mapped(n.schema, func(f Field) Field { return Field{name(f.Name), f.Info} })

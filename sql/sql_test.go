@@ -87,6 +87,13 @@ func TestAnswers(t *testing.T) {
 		"set operations":   {`SELECT a FROM t UNION SELECT a FROM u EXCEPT ALL VALUES (3), (2.5) ORDER BY 1 DESC`, "2.0 | 1.0 | N"},
 		"DISTINCT ON":      {`SELECT DISTINCT ON (s) s, b FROM t ORDER BY s DESC, b DESC OFFSET 1`, "y 20 | x 30"},
 		"WITH, read twice": {`WITH c AS (SELECT s, sum(b) n FROM t GROUP BY s) SELECT s FROM c WHERE n = (SELECT max(n) FROM c)`, "x | z"},
+		"WITH, read within a subquery that is read thrice": {
+			`WITH c AS (SELECT count(*) n FROM u) SELECT b FROM t WHERE a < ALL (SELECT x.m FROM c, LATERAL (SELECT DISTINCT d.n, c.n - 1 AS m FROM c d) x)`, "10",
+		},
+		"a full join on subqueries of both sides": {
+			`SELECT t.b, u.b FROM t FULL JOIN u ON t.a = u.a AND t.b IN (SELECT b * 20 FROM u WHERE b = 1) AND EXISTS (SELECT FROM t v WHERE v.s = u.s)`,
+			"10 N | 20 1 | 30 N | 40 N | N 2 | N 3",
+		},
 		"functions in FROM": {
 			`SELECT id, tag, place, g FROM bags, unnest(tags) WITH ORDINALITY e(tag, place), generate_series(place, 1, -1) g`,
 			"1 7 1 1 | 1 8 2 1 | 1 8 2 2",

@@ -121,27 +121,31 @@ func (l *lowerer) orderClasses(n *plan.Multiway) []step {
 			steps, entered[i] = append(steps, s), true
 		}
 	}
-	done := make([]bool, len(n.Classes))
-	for {
-		var best step
-		most, fewest := 0, 0.0
-		for c, class := range n.Classes {
-			s, constraints, values := step{classes: []int{c}}, 0, math.Inf(1)
-			for i, member := range class {
-				if member != nil {
-					values = min(values, l.facts.Distinct(n, member))
-					if s.inputs = append(s.inputs, i); entered[i] {
-						constraints++
-					}
-				}
+	done, distinct := make([]bool, len(n.Classes)), make([]float64, len(n.Classes))
+	takingPart := make([][]int, len(n.Classes))
+	for c, class := range n.Classes {
+		done[c], distinct[c] = class[0] != nil, math.Inf(1)
+		for i, member := range class {
+			if member != nil {
+				takingPart[c], distinct[c] = append(takingPart[c], i), min(distinct[c], l.facts.Distinct(n.Inputs()[i], member))
 			}
-			if class[0] == nil && !done[c] && (constraints > most || constraints == most && values < fewest) {
-				best, most, fewest = s, constraints, values
+		}
+	}
+	for {
+		chosen, most := 0, 0
+		for c := range n.Classes {
+			constraints := 0
+			for _, i := range takingPart[c] {
+				constraints += count(entered[i])
+			}
+			if !done[c] && (constraints > most || constraints == most && distinct[c] < distinct[chosen]) {
+				chosen, most = c, constraints
 			}
 		}
 		if most == 0 {
 			return steps
 		}
+		best := step{classes: []int{chosen}, inputs: takingPart[chosen]}
 		// Inputs that are entered come first, since the leftmost ones iterate.
 		slices.SortStableFunc(best.inputs, func(a, b int) int { return count(entered[b]) - count(entered[a]) })
 		for _, i := range best.inputs {
