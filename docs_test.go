@@ -28,6 +28,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/sql"
 	"github.com/quiver-frame/quiver/storage"
 )
 
@@ -57,7 +58,7 @@ func pages(t *testing.T) map[string]string {
 
 func TestSamplesCompile(t *testing.T) {
 	exports := map[string]string{}
-	for _, line := range goList(t, "-export", "-deps", "-f", "{{.ImportPath}}={{.Export}}", "./frame", "log") {
+	for _, line := range goList(t, "-export", "-deps", "-f", "{{.ImportPath}}={{.Export}}", "./sql", "log") {
 		path, file, _ := strings.Cut(line, "=")
 		exports[path] = file
 	}

@@ -26,7 +26,7 @@ var compilerFuncs = []string{"units", "pack", "reach", "before", "draw", "deal",
 var alirFuncs = []string{"divide"}
 
 // sqlFuncs are called by SQL alone, and have their cases in TestSQLFunctions.
-var sqlFuncs = []string{"ascii", "chr", "translate", "gcd", "lcm", "list_has_null"}
+var sqlFuncs = []string{"ascii", "chr", "translate", "gcd", "lcm", "list_has_null", "quantile_item", "quantile_item_of"}
 
 // TestEveryFunctionHasACase takes its evidence from the cases that compare values:
 // one that only has to fail does not count.
@@ -64,7 +64,7 @@ func TestEveryFunctionHasACase(t *testing.T) {
 				}
 			}
 		}
-		requireAll(t, plan.AggregateNames(), func(name string) bool { return called[name] })
+		requireAll(t, plan.AggregateNames(), func(name string) bool { return called[name] || slices.Contains(sqlFuncs, name) })
 	})
 	t.Run("frame", func(t *testing.T) {
 		bench := typeCheckTests(t)

@@ -27,6 +27,7 @@ func init() {
 		[]twin{
 			{"quantile_cont(small2, 0)", col("small2").Quantile(0)}, {"quantile_cont(small2, 1)", col("small2").Quantile(1)},
 			{"quantile_cont(finite2, 0.3)", col("finite2").Quantile(0.3)}, {"quantile_cont(id, 0.99)", col("id").Quantile(0.99)},
+			{"list_mode(list_sort(list(str2)))", col("str2").Mode()}, {"list_mode(list_sort(list(small2)))", col("small2").Mode()},
 			{"median(day)", col("day").Median()},
 		})
 	inOrder := slices.Concat(

@@ -20,6 +20,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/internal/sql/bind"
 	"github.com/quiver-frame/quiver/internal/sql/expr"
 	"github.com/quiver-frame/quiver/sql"
 )
@@ -392,7 +393,7 @@ func TestEverySQLFunctionHasACase(t *testing.T) {
 	for _, match := range regexp.MustCompile(`(\w+)\(`).FindAllStringSubmatch(strings.Join(texts, "\n"), -1) {
 		called[match[1]] = true
 	}
-	for _, name := range expr.FunctionNames() {
+	for _, name := range append(expr.FunctionNames(), bind.FunctionNames()...) {
 		assert.True(t, called[name], "%s has no case in sqlGroups", name)
 	}
 }

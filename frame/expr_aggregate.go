@@ -101,6 +101,9 @@ func (e Expr) Quantile(q float64) Expr {
 	return aggregate("quantile", e, q)
 }
 
+// Mode is the most frequent value of e, and the least of several that are.
+func (e Expr) Mode() Expr { return shorthand("mode", aggregate("mode", e, false), e) }
+
 // Join is the aggregate that concatenates the strings of a group, in the order of
 // [Expr.First], with a separator between them.
 func (s StrExpr) Join(separator string) Expr { return aggregate("join", s.e, separator) }

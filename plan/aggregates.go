@@ -50,14 +50,16 @@ var aggregateFuncs = map[string]aggregateFunc{
 		text := f.param(scalar.StringParam, args[0])
 		return f.apply(fold.Join, f.ranked(scalar.Enlist, text, f.where(scalar.NotNull(text), f.rank)), args[1])
 	}},
-	"var":      {define: statistic(fold.Moments, fold.Variance, 1)},
-	"var_pop":  {define: statistic(fold.Moments, fold.Variance, 0)},
-	"std":      {define: statistic(fold.Moments, fold.Deviation, 1)},
-	"std_pop":  {define: statistic(fold.Moments, fold.Deviation, 0)},
-	"cov":      {define: statistic(fold.CoMoments, fold.Covariance, 1)},
-	"cov_pop":  {define: statistic(fold.CoMoments, fold.Covariance, 0)},
-	"corr":     {define: statistic(fold.CoMoments, fold.Correlation)},
-	"quantile": {define: quantile},
+	"var":           {define: statistic(fold.Moments, fold.Variance, 1)},
+	"var_pop":       {define: statistic(fold.Moments, fold.Variance, 0)},
+	"std":           {define: statistic(fold.Moments, fold.Deviation, 1)},
+	"std_pop":       {define: statistic(fold.Moments, fold.Deviation, 0)},
+	"cov":           {define: statistic(fold.CoMoments, fold.Covariance, 1)},
+	"cov_pop":       {define: statistic(fold.CoMoments, fold.Covariance, 0)},
+	"corr":          {define: statistic(fold.CoMoments, fold.Correlation)},
+	"quantile":      {define: quantile},
+	"quantile_item": {define: sorted(fold.QuantileItem)},
+	"mode":          {define: sorted(fold.Mode)},
 }
 
 // AggregateNames lists the aggregate functions.
@@ -88,6 +90,13 @@ func extreme(r *scalar.Reducer) func(*folder, []scalar.Expr) scalar.Expr {
 func placeOf(finish *scalar.Func) func(*folder, []scalar.Expr) scalar.Expr {
 	return func(f *folder, args []scalar.Expr) scalar.Expr {
 		return f.listed(finish, f.checked(args[0], args[0].Info().CheckOrdered()))
+	}
+}
+
+// sorted hands the values, and the further arguments, to a function that picks one.
+func sorted(pick *scalar.Func) func(*folder, []scalar.Expr) scalar.Expr {
+	return func(f *folder, args []scalar.Expr) scalar.Expr {
+		return f.apply(pick, append([]scalar.Expr{f.fold(scalar.Collect, args[0])}, args[1:]...)...)
 	}
 }
 
@@ -147,7 +156,7 @@ type folder struct {
 	Call
 	rank     scalar.Expr
 	mayLack  bool // a group or a frame can have no rows
-	add      func(Fold) *scalar.Ref
+	add      func(Fold) scalar.Expr
 	distinct func(scalar.Expr) scalar.Expr // counts values in a better way than a bag, if set
 	err      error
 }

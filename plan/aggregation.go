@@ -77,7 +77,7 @@ func (a *Aggregation) Call(c Call) (scalar.Expr, error) {
 	return (&folder{Call: c, rank: ordinal, mayLack: len(a.keys) == 0 || a.sets != nil, add: a.add, distinct: a.addDistinct}).value()
 }
 
-func (a *Aggregation) add(f Fold) *scalar.Ref {
+func (a *Aggregation) add(f Fold) scalar.Expr {
 	if i := slices.IndexFunc(a.folds, f.same); i >= 0 {
 		return a.folds[i].stateRef()
 	}

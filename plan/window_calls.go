@@ -70,7 +70,7 @@ func (w *Windows) Call(c Call, scope Scope) (scalar.Expr, error) {
 	}
 	s := w.stage(scope, reads, false)
 	// The rows of a frame come in order, so their ranks can all be equal.
-	return (&folder{Call: c, rank: fixed(0), mayLack: true, add: func(f Fold) *scalar.Ref {
+	return (&folder{Call: c, rank: fixed(0), mayLack: true, add: func(f Fold) scalar.Expr {
 		f.Name = w.add(s, FrameFold{Fold: f, Frame: scope.Frame}, f.hint())
 		return f.stateRef()
 	}}).value()

@@ -55,7 +55,7 @@ func TestErrorsNameTheCauseAndThePlace(t *testing.T) {
 		{`WITH RECURSIVE r AS (SELECT 1 UNION SELECT * FROM ^r) TABLE r`, `WITH RECURSIVE`, sql.ErrUnsupported},
 		{`SELECT a FROM t TABLESAMPLE ^system (1)`, `TABLESAMPLE`, sql.ErrUnsupported},
 		{`SELECT a FROM ^public.t`, `a schema`, sql.ErrUnsupported},
-		{`SELECT ^sum(b) OVER (ROWS 1 PRECEDING EXCLUDE TIES) FROM t`, `EXCLUDE`, sql.ErrUnsupported},
+		{`SELECT ^median(b) OVER (ROWS 1 PRECEDING EXCLUDE TIES) FROM t`, `EXCLUDE`, sql.ErrUnsupported},
 		{`SELECT a FROM t LIMIT ^(SELECT 1)`, `a LIMIT that is not a constant`, sql.ErrUnsupported},
 	} {
 		before, _, _ := strings.Cut(c.query, "^")

@@ -62,11 +62,17 @@ func always(t scalar.Type) func(scalar.Type) scalar.Type {
 	return func(scalar.Type) scalar.Type { return t }
 }
 
+func same(t scalar.Type) scalar.Type { return t }
+
 // The functions on bags.
 var (
 	// Quantile interpolates between the two nearest values.
 	Quantile = onBag(scalar.Definition{Name: "quantile_of", Params: []scalar.Param{scalar.Float64Param}}, false,
-		func(k scalar.Kind) bool { return k == scalar.Float64 || k.HasSeconds() }, func(t scalar.Type) scalar.Type { return t })
+		func(k scalar.Kind) bool { return k == scalar.Float64 || k.HasSeconds() }, same)
+	// Mode (bag, descending) and QuantileItem (bag, q, descending) give one of the values.
+	Mode         = onBag(scalar.Definition{Name: "mode_of", Header: "fn_bag_order.h", Params: []scalar.Param{scalar.BoolParam}}, false, scalar.Kind.IsOrdered, same)
+	QuantileItem = onBag(scalar.Definition{Name: "quantile_item_of", Header: "fn_bag_order.h", Params: []scalar.Param{scalar.Float64Param, scalar.BoolParam}}, false,
+		scalar.Kind.IsOrdered, same)
 	CountDistinct = onBag(scalar.Definition{Name: "count_distinct_of", Bounds: scalar.Within(0, 1<<48)}, false,
 		scalar.Kind.IsOrdered, always(scalar.Of(scalar.Int64)))
 	// Join concatenates strings, with a separator between them.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -25,30 +26,32 @@ type aggregateFunc struct {
 var aggregateFuncs = func() map[string]aggregateFunc {
 	funcs := map[string]aggregateFunc{}
 	for f, names := range map[aggregateFunc][]string{
-		{"count", 0, 1}:    {"count"},
-		{"count", 1, 1}:    {"count_if", "countif"},
-		{"sum", 1, 1}:      {"sum"},
-		{"mean", 1, 1}:     {"avg", "mean"},
-		{"product", 1, 1}:  {"product"},
-		{"min", 1, 1}:      {"min"},
-		{"max", 1, 1}:      {"max"},
-		{"any", 1, 1}:      {"bool_or"},
-		{"all", 1, 1}:      {"bool_and", "every"},
-		{"min_by", 2, 2}:   {"arg_min", "argmin", "min_by"},
-		{"max_by", 2, 2}:   {"arg_max", "argmax", "max_by"},
-		{"first", 1, 1}:    {"first", "arbitrary", "any_value"},
-		{"last", 1, 1}:     {"last"},
-		{"implode", 1, 1}:  {"array_agg", "list"},
-		{"join", 1, 2}:     {"string_agg", "listagg", "group_concat"},
-		{"var", 1, 1}:      {"variance", "var_samp"},
-		{"var_pop", 1, 1}:  {"var_pop"},
-		{"std", 1, 1}:      {"stddev", "stddev_samp"},
-		{"std_pop", 1, 1}:  {"stddev_pop"},
-		{"cov", 2, 2}:      {"covar_samp"},
-		{"cov_pop", 2, 2}:  {"covar_pop"},
-		{"corr", 2, 2}:     {"corr"},
-		{"quantile", 1, 1}: {"median"},
-		{"quantile", 2, 2}: {"quantile_cont", "percentile_cont"},
+		{"count", 0, 1}:         {"count"},
+		{"count", 1, 1}:         {"count_if", "countif"},
+		{"sum", 1, 1}:           {"sum"},
+		{"mean", 1, 1}:          {"avg", "mean"},
+		{"product", 1, 1}:       {"product"},
+		{"min", 1, 1}:           {"min"},
+		{"max", 1, 1}:           {"max"},
+		{"any", 1, 1}:           {"bool_or"},
+		{"all", 1, 1}:           {"bool_and", "every"},
+		{"min_by", 2, 2}:        {"arg_min", "argmin", "min_by"},
+		{"max_by", 2, 2}:        {"arg_max", "argmax", "max_by"},
+		{"first", 1, 1}:         {"first", "arbitrary", "any_value"},
+		{"last", 1, 1}:          {"last"},
+		{"implode", 1, 1}:       {"array_agg", "list"},
+		{"join", 1, 2}:          {"string_agg", "listagg", "group_concat"},
+		{"var", 1, 1}:           {"variance", "var_samp"},
+		{"var_pop", 1, 1}:       {"var_pop"},
+		{"std", 1, 1}:           {"stddev", "stddev_samp"},
+		{"std_pop", 1, 1}:       {"stddev_pop"},
+		{"cov", 2, 2}:           {"covar_samp"},
+		{"cov_pop", 2, 2}:       {"covar_pop"},
+		{"corr", 2, 2}:          {"corr"},
+		{"quantile", 1, 1}:      {"median"},
+		{"quantile", 2, 2}:      {"quantile_cont", "percentile_cont"},
+		{"quantile_item", 2, 2}: {"quantile_disc", "percentile_disc"},
+		{"mode", 1, 1}:          {"mode"},
 	} {
 		for _, name := range names {
 			funcs[name] = f
@@ -89,6 +92,7 @@ func isAggregate(n *pg.Node) bool {
 type aggregate struct {
 	plan.Call
 	distinct bool
+	ofRows   bool // its arguments are the fields of rows to count
 	order    []plan.SortKey
 }
 
@@ -130,14 +134,18 @@ func (r *rows) aggregate(n *pg.Node) (a aggregate, err error) {
 	name, args := functionName(call), call.Args
 	f := aggregateFuncs[name]
 	a.Name, a.Origin, a.distinct = f.name, r.origin(n), call.AggDistinct
-	switch {
-	case call.AggWithinGroup != (name == "percentile_cont") && f.name != "join":
-		return a, errors.New("WITHIN GROUP goes with percentile_cont, which needs it")
-	case name == "percentile_cont":
-		args = append(syntax.Operands(call.AggOrder[0]), args...)
+	sorted := call.AggWithinGroup && f.name != "join"
+	switch needsOrder := strings.HasPrefix(name, "percentile_"); {
+	case sorted != needsOrder && name != "mode":
+		return a, errors.New("WITHIN GROUP goes with mode, and with percentile_cont and percentile_disc, which need it")
+	case sorted:
+		args = slices.Concat(syntax.Operands(call.AggOrder[0]), call.AggOrder[1:], args)
 	}
 	if err := checkArity(call, len(args), f.least, f.most); err != nil {
 		return a, err
+	}
+	if a.distinct && name == "count" && args[0].GetRowExpr() != nil {
+		args, a.ofRows = args[0].GetRowExpr().Args, true
 	}
 	if a.Args, err = r.typedAll(args); err != nil {
 		return a, err
@@ -150,6 +158,7 @@ func (r *rows) aggregate(n *pg.Node) (a aggregate, err error) {
 			return a, err
 		}
 	}
+	descending := sorted && a.order[len(a.order)-1].Descending
 	switch {
 	case name == "count_if" || name == "countif":
 		cond, err := scalar.Condition(a.Args[0])
@@ -162,14 +171,19 @@ func (r *rows) aggregate(n *pg.Node) (a aggregate, err error) {
 	case name == "median":
 		a.Args = append(a.Args, scalar.NewFloat(scalar.Float64, 0.5))
 	case f.name == "quantile":
-		a.Args[1], err = r.share(args[1], name == "percentile_cont" && a.order[len(a.order)-1].Descending)
+		a.Args[1], err = r.share(args[1], descending)
+	case f.name == "quantile_item":
+		a.Args[1], err = r.share(args[1], false)
+		fallthrough
+	case f.name == "mode":
+		a.Args = append(a.Args, scalar.NewBool(descending))
 	case f.name == "join":
 		a.Args, err = r.joinArguments(a, args)
 	}
 	if !plan.IsOrdered(a.Name) {
 		a.order = nil
 	}
-	if a.distinct && a.Name == "count" {
+	if a.distinct && a.Name == "count" && !a.ofRows {
 		a.Name, a.distinct = "count_distinct", false
 	}
 	a.distinct = a.distinct && !slices.Contains([]string{"min", "max", "any", "all"}, a.Name)
@@ -278,6 +292,9 @@ func (f *folding) ofDistinct(a aggregate, set []int) (scalar.Expr, error) {
 			arg = scalar.Must(scalar.If, a.Filter, arg, scalar.NewNull(arg.Info().Type))
 		}
 		s.Partition = append(s.Partition, arg)
+	}
+	if a.ofRows {
+		a.Args = nil
 	}
 	a.onlyWhere(scalar.Must(scalar.Eq, f.windows.Measure(alir.End, s), fixed(1)))
 	return f.states.Call(a.Call)

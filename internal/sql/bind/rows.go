@@ -134,8 +134,8 @@ func (r *rows) typedAll(nodes []*pg.Node) (values []scalar.Expr, err error) {
 
 // mismatch makes cause a type error of an expression, with its place.
 func (b *binder) mismatch(n *pg.Node, cause error) error {
-	if cause == nil {
-		return nil
+	if cause == nil || errors.Is(cause, syntax.ErrUnsupported) {
+		return b.at(n, cause)
 	}
 	return b.at(n, fmt.Errorf("%w in %s: %w", term.ErrType, b.Source(n), cause))
 }
