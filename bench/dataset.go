@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 )
 
 // A dataset is the tables that a DuckDB script creates, temporary ones aside.
@@ -51,8 +52,14 @@ func (d *dataset) files(ctx context.Context, cfg *config) (parquetFiles, error) 
 	return files, nil
 }
 
+// generating lets one script run at a time. Two calls of dbgen at once crash the
+// process, even in different databases.
+var generating sync.Mutex
+
 // generate makes dir appear whole or not at all.
 func (d *dataset) generate(ctx context.Context, cfg *config, dir string) error {
+	generating.Lock()
+	defer generating.Unlock()
 	if err := os.MkdirAll(cfg.dataDir, 0o755); err != nil {
 		return err
 	}
