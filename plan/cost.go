@@ -75,7 +75,7 @@ func (f *Facts) cost(n *Join) float64 {
 	keys := n.KeysInPlace()
 	tests := float64(len(conds) + len(n.Keys) - keys + len(n.Conds))
 	if tests > 0 {
-		tests *= f.Rows(scan) / f.domain(left, n.LeftKeys()[:keys], scan, n.RightKeys()[:keys])
+		tests *= max(1, f.Rows(scan)/f.Distinct(scan, n.RightKeys()[:keys]...))
 	}
 	return cost + l.inPlace(f.Rows(scan), n.InPlace[0].Layer, tests)
 }

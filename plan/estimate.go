@@ -180,7 +180,13 @@ func (f *Facts) distinctIn(n Node, name string) float64 {
 func (f *Facts) findDistinct(n Node, name string) float64 {
 	switch at := n.(type) {
 	case *Filter:
-		own := slices.DeleteFunc(slices.Clone(at.Conds), func(c scalar.Expr) bool { return !readsOnly(c, name) })
+		// Of two sorted columns, such as a calendar's days and years, a range of one is a range of the other.
+		sorted := func(r *scalar.Ref) bool { return Ascending(at, r) }
+		alongside := sorted(scalar.NewRef(name, scalar.Info{}))
+		own := slices.DeleteFunc(slices.Clone(at.Conds), func(c scalar.Expr) bool {
+			refs := scalar.Refs(c)
+			return len(refs) == 0 || !readsOnly(c, refs[0].Name) || refs[0].Name != name && (!alongside || !sorted(refs[0]))
+		})
 		return f.distinctIn(at.inputs[0], name) * f.Selectivity(at.inputs[0], own...)
 	case *Shared:
 		return f.Distinct(at.Of, at.Ref(name))

@@ -20,6 +20,8 @@ var rewrites = []struct {
 	{"prune columns", pruneColumns},
 	{"inline shared plans", inlineShared},
 	{"derive filters", deriveFilters},
+	{"filter shared plans", filterShared},
+	{"split ors", splitOrs},
 	{"push limits", pushLimits},
 	{"merge counts", mergeCounts},
 	{"use codes", useCodes},

@@ -97,17 +97,26 @@ func (q *Query) bottomUp(rewrite func(Node) Node) Node {
 	return q.eachPart(visit)
 }
 
-// twice returns two nodes with the rows of n. The first has its names, and the
-// second others, to which it maps them.
-func (q *Query) twice(n Node) (first, second Node, names renaming) {
+// another returns a node with the rows of n under other names, to which it maps
+// those of n. Unless n only filters a scan, all such nodes share it.
+func (q *Query) another(n Node) (Node, renaming) {
 	if _, _, ok := Base(n); ok {
-		second, names = (&renamer{names: q.names}).rename(n)
-		return n, second, names
+		return (&renamer{names: q.names}).rename(n)
 	}
-	own := n.Schema().Names()
-	names = renaming{}
-	others := mapped(own, func(name string) string { names[name] = q.names.Fresh(name); return names[name] })
-	return newShared(n, own, own), newShared(n, own, others), names
+	names := renaming{}
+	for _, f := range n.Schema() {
+		names[f.Name] = q.names.Fresh(f.Name)
+	}
+	return newShared(n, n.Schema().Names(), mapped(n.Schema(), func(f Field) string { return names[f.Name] })), names
+}
+
+// twice returns a node to take the place of n, and another.
+func (q *Query) twice(n Node) (first, second Node, names renaming) {
+	second, names = q.another(n)
+	if _, shared := second.(*Shared); shared {
+		n = newShared(n, n.Schema().Names(), n.Schema().Names())
+	}
+	return n, second, names
 }
 
 // largestRepeated is the most operators that are planned anew for each use.

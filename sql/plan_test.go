@@ -84,6 +84,15 @@ func TestPlans(t *testing.T) {
 		{"but none for a side that one alternative leaves open", `SELECT 1 FROM sales JOIN shops ON shop = id WHERE units = 1 AND region = 2 OR units = 3`, `Filter Units = 1 or`, `Filter Region`},
 		{"IS NOT DISTINCT FROM is a key", `SELECT 1 FROM sales a, sales b WHERE a.code IS NOT DISTINCT FROM b.code`, `on Code(_2)? is Code`, `where`},
 		{"groups that are read twice are shared", `WITH g AS (SELECT shop, sum(units) n FROM sales GROUP BY 1) SELECT shop FROM g WHERE n = (SELECT max(n) FROM g)`, `(?s)Shared 1\(.*Shared 1\(`, `(?s)Scan.*Scan`},
+		{
+			"what all readers drop is dropped first",
+			`WITH g AS (SELECT shop, day, count(*) n FROM sales GROUP BY 1, 2) SELECT 1 FROM g a JOIN g b USING (n) WHERE a.shop = 1 AND b.shop = 2 AND a.day > 5`,
+			`Filter Shop = \d or Shop = \d\s+Scan`, `Day > 5\s+Scan`,
+		},
+		{"an OR of keys is a join for each", `SELECT 1 FROM sales JOIN items ON item = id OR code = id`, `(?s)UnionAll.*Join inner on.*Join inner on`, `Join inner where`},
+		{"not if one has no key", `SELECT 1 FROM sales JOIN items ON item = id OR code < id`, `Join inner where`, `UnionAll`},
+		{"a row's NOT IN keeps the keys without NULLs", `SELECT 1 FROM sales WHERE (item, code) NOT IN (SELECT id, kind FROM items)`, `(?s)Join anti on.*Join anti on`, `Join \w+ where`},
+		{"a checked value joins early", `SELECT 1 FROM sales, shops WHERE shop = id AND region = (SELECT kind FROM items WHERE price = 1)`, `Join inner on Shop = ID.*\s+Scan sales`, `if\(only`},
 		{"a union of scans is not", `WITH g AS (SELECT id FROM shops UNION ALL SELECT id FROM items) SELECT 1 FROM g a JOIN g b USING (id)`, `(?s)UnionAll.*UnionAll`, `Shared`},
 		{"a key settles other group keys", `SELECT shop, name, count(*) FROM sales JOIN shops ON shop = id GROUP BY 1, 2`, `Name = pick\(Name\) by Shop\n`, `by Shop, `},
 		{"a column with repeats does not", `SELECT region, name, count(*) FROM shops GROUP BY 1, 2`, `by Region, Name`, `pick`},
@@ -128,17 +137,20 @@ func TestAScreenReachesThroughGroups(t *testing.T) {
 func TestRewritesOfLargeTablesKeepTheAnswer(t *testing.T) {
 	t.Parallel()
 	const ranked = `SELECT count(*), sum(day * r), count(code) FROM
-		(SELECT day, code, rank() OVER (PARTITION BY shop %% 700 ORDER BY nullif(units / 2, day %% 3) DESC) r FROM sales WHERE day > 5) x WHERE %s`
+		(SELECT day, code, rank() OVER (PARTITION BY shop % 700 ORDER BY nullif(units / 2, day % 3) DESC) r FROM sales WHERE day > 5) x WHERE @`
+	const split = `WITH s AS (SELECT * FROM sales WHERE units = 5), i AS (SELECT * FROM items WHERE price < 10)
+		SELECT count(*), sum(day), (SELECT count(*) FROM s WHERE NOT EXISTS (SELECT FROM i WHERE item = id OR code = id @))
+		FROM s JOIN i ON (item = id OR code = id OR shop = kind @) AND day > price`
 	const joined = `SELECT count(*), count(code), sum(units), count(*) FILTER (WHERE id IN (SELECT code FROM sales))
-		FROM items LEFT JOIN (SELECT *, item AS k FROM sales %s) s ON k = id AND units > price WHERE kind = 7`
+		FROM items LEFT JOIN (SELECT *, item AS k FROM sales @) s ON k = id AND units > price WHERE kind = 7`
 	for name, c := range map[string]struct{ query, rewritten, plain, sign string }{
+		"split ors":       {split, "", "OR units < 0", `(?s)UnionAll.*Join mark|Join mark.*UnionAll`},
 		"cut ranks":       {ranked, "r <= 9", "-r >= -9", "deal"},
 		"reduce look-ups": {joined, "", "LIMIT 1000000", `Join left.*\s+.*\s+.*\s+Join semi`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			query := strings.ReplaceAll(c.query, "%%", "%")
-			rewritten, plain := strings.Replace(query, "%s", c.rewritten, 1), strings.Replace(query, "%s", c.plain, 1)
+			rewritten, plain := strings.ReplaceAll(c.query, "@", c.rewritten), strings.ReplaceAll(c.query, "@", c.plain)
 			assert.Regexp(t, c.sign, explain(t, rewritten, frame.StagePlan))
 			assert.NotRegexp(t, c.sign, explain(t, plain, frame.StagePlan))
 			assert.Equal(t, answer(t, sql.Query(plain, shops), true), answer(t, sql.Query(rewritten, shops), true))

@@ -94,6 +94,15 @@ func TestAnswers(t *testing.T) {
 			`SELECT t.b, u.b FROM t FULL JOIN u ON t.a = u.a AND t.b IN (SELECT b * 20 FROM u WHERE b = 1) AND EXISTS (SELECT FROM t v WHERE v.s = u.s)`,
 			"10 N | 20 1 | 30 N | 40 N | N 2 | N 3",
 		},
+		"subqueries over a row's own list": {
+			`SELECT id, e, (SELECT sum(x) + count(b) FROM unnest(tags) x LEFT JOIN u ON b + 6 = x WHERE x > id + 6 OR b > 0) FROM bags LEFT JOIN LATERAL unnest(tags) e ON e < 8`,
+			"1 7 17 | 2 N N",
+		},
+		"a calendar": {
+			`SELECT day::text, k FROM range(date '2024-02-28', date '2024-03-01', interval '1 day') day, unnest(ARRAY[1, NULL]) k WHERE k IS NULL
+				UNION ALL SELECT 'x', '7'`,
+			"2024-02-28 00:00:00 N | 2024-02-29 00:00:00 N | x 7",
+		},
 		"functions in FROM": {
 			`SELECT id, tag, place, g FROM bags, unnest(tags) WITH ORDINALITY e(tag, place), generate_series(place, 1, -1) g`,
 			"1 7 1 1 | 1 8 2 1 | 1 8 2 2",

@@ -13,7 +13,20 @@ type lifter struct {
 	*Unnester
 	left  plan.Node
 	outer plan.Schema
+	keys  plan.Schema // the first of outer, which settle the rest
 	done  map[plan.Node]lifted
+}
+
+// identified numbers the outer rows, if some of their values cannot be compared.
+func (l *lifter) identified() *lifter {
+	if slices.ContainsFunc(l.outer, func(f plan.Field) bool { return !f.Info.Kind.IsOrdered() }) {
+		w := plan.NewWindows(l.left).Naming(l.fresh)
+		w.Measure(alir.End, plan.Scope{Frame: plan.CurrentRow})
+		l.left = w.Node()
+		l.keys = l.left.Schema()[len(l.left.Schema())-1:]
+		l.outer = slices.Concat(l.keys, l.outer)
+	}
+	return l
 }
 
 // lifted is a plan that reads no outer column. For each outer row, those of its
@@ -44,22 +57,38 @@ func rejectsValues(e scalar.Expr) (rejects bool) {
 	return rejects
 }
 
+// withCopies takes copies of the keys, and perhaps of the other outer columns.
 func (l *lifter) withCopies(n plan.Node, copies []plan.Named) lifted {
-	r := lifted{node: n, copies: copies}
-	for i, c := range copies {
-		r.conds = append(r.conds, scalar.NotDistinct(l.outer[i].Ref(), c.Expr))
+	r := lifted{node: n}
+	for i, f := range l.keys {
+		r.conds = append(r.conds, scalar.NotDistinct(f.Ref(), copies[i].Expr))
+	}
+	if len(copies) == len(l.outer) {
+		r.copies = copies
 	}
 	return r
 }
 
+// newCopies names a column for each of some outer ones.
+func (l *lifter) newCopies(of plan.Schema) (copies []plan.Named) {
+	for _, f := range of {
+		copies = append(copies, plan.Named{Name: f.Name, Expr: scalar.NewRef(l.fresh(f.Name), f.Info.WithNullable(true))})
+	}
+	return copies
+}
+
+func nameOf(copied plan.Named) string { return copied.Expr.(*scalar.Ref).Name }
+
 // domain returns each different set of outer values.
 func (l *lifter) domain() lifted {
-	var keys, copies []plan.Named
-	for _, f := range l.outer {
-		name := l.fresh(f.Name)
-		keys, copies = append(keys, plan.Named{Name: name, Expr: f.Ref()}), append(copies, plan.Named{Name: f.Name, Expr: scalar.NewRef(name, f.Info)})
+	copies, columns := l.newCopies(l.outer), l.outer.Columns()
+	for i, c := range copies {
+		columns[i].Name = nameOf(c)
 	}
-	return l.withCopies(plan.NewAggregate(l.left, keys, nil), copies)
+	if len(l.keys) < len(l.outer) {
+		return l.withCopies(plan.NewProject(l.left, columns), copies)
+	}
+	return l.withCopies(plan.NewAggregate(l.left, columns, nil), copies)
 }
 
 // expand gives r copies of the outer columns, by a join with their values.
@@ -167,8 +196,8 @@ func (l *lifter) project(r lifted, columns []plan.Named) lifted {
 		}
 	}
 	next := lifted{node: plan.NewProject(r.node, columns), conds: rewriteAll(r.conds, substitution(renamed))}
-	for _, c := range r.copies {
-		next.copies = append(next.copies, plan.Named{Name: c.Name, Expr: plan.Substitute(c.Expr, renamed)})
+	for i := 0; i < len(r.copies) && len(l.keys) == len(l.outer); i++ {
+		next.copies = append(next.copies, plan.Named{Name: r.copies[i].Name, Expr: plan.Substitute(r.copies[i].Expr, renamed)})
 	}
 	return next
 }
@@ -183,7 +212,7 @@ func (l *lifter) partition(r lifted) (lifted, []scalar.Expr) {
 		}
 		r = l.expand(r, plan.Inner)
 	}
-	for _, c := range r.copies {
+	for _, c := range r.copies[:len(l.keys)] {
 		keys = append(keys, c.Expr)
 	}
 	return r, keys
@@ -285,27 +314,24 @@ func (l *lifter) join(n *plan.Join) lifted {
 func (l *lifter) fullJoin(left, right lifted, own []scalar.Expr) lifted {
 	j := plan.NewJoin(plan.Full, left.node, right.node, nil, rewriteAll(slices.Concat(right.conds, own), substitution(left.copies)))
 	columns := j.Schema().Columns()
-	copies := make([]plan.Named, len(l.outer))
-	for i, f := range l.outer {
-		name := l.fresh(f.Name)
-		columns = append(columns, plan.Named{Name: name, Expr: scalar.Must(scalar.Coalesce, left.copies[i].Expr, right.copies[i].Expr)})
-		copies[i] = plan.Named{Name: f.Name, Expr: scalar.NewRef(name, f.Info.WithNullable(true))}
+	copies := l.newCopies(l.keys)
+	for i, c := range copies {
+		columns = append(columns, plan.Named{Name: nameOf(c), Expr: scalar.Must(scalar.Coalesce, left.copies[i].Expr, right.copies[i].Expr)})
 	}
 	return l.withCopies(plan.NewProject(j, columns), copies)
 }
 
 func (l *lifter) setOp(n *plan.SetOp) lifted {
-	names, copies := n.Schema().Names(), make([]plan.Named, len(l.outer))
-	for i, f := range l.outer {
-		names = append(names, l.fresh(f.Name))
-		copies[i] = plan.Named{Name: f.Name, Expr: scalar.NewRef(names[len(names)-1], f.Info)}
+	names, copies := n.Schema().Names(), l.newCopies(l.keys)
+	for _, c := range copies {
+		names = append(names, nameOf(c))
 	}
 	inputs, columns := slices.Clone(n.Inputs()), slices.Clone(n.Columns)
 	for i := range inputs {
 		r := l.expand(l.lift(inputs[i]), plan.Inner)
 		inputs[i], columns[i] = r.node, slices.Clip(columns[i])
-		for _, c := range r.copies {
-			columns[i] = append(columns[i], c.Expr.(*scalar.Ref).Name)
+		for _, c := range r.copies[:len(l.keys)] {
+			columns[i] = append(columns[i], nameOf(c))
 		}
 	}
 	return l.withCopies(plan.NewSetOp(n.Op, names, inputs, columns), copies)

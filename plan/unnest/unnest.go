@@ -58,7 +58,8 @@ func (u *Unnester) Outer(left, sub plan.Node) (outer plan.Schema) {
 }
 
 func (u *Unnester) lifter(left, sub plan.Node) *lifter {
-	return &lifter{Unnester: u, left: left, outer: u.Outer(left, sub), done: map[plan.Node]lifted{}}
+	outer := u.Outer(left, sub)
+	return &lifter{Unnester: u, left: left, outer: outer, keys: outer, done: map[plan.Node]lifted{}}
 }
 
 // Lateral joins each row of left with the rows that a subquery has for it and
@@ -84,23 +85,13 @@ func (u *Unnester) Lateral(kind plan.JoinKind, left, sub plan.Node, conds ...sca
 		case *plan.Aggregate:
 			if len(n.Keys) == 0 {
 				// The states of no rows are NULL, just as padding is.
-				groups := l.groups(n)
-				return plan.NewFilter(plan.NewJoin(plan.Left, left, groups.node, nil, groups.conds), conds...)
+				groups := l.identified().groups(n)
+				return plan.NewFilter(plan.NewJoin(plan.Left, l.left, groups.node, nil, groups.conds), conds...)
 			}
 		}
 	}
-	right := l.lift(sub)
-	return plan.NewJoin(kind, left, right.node, nil, slices.Concat(right.conds, conds))
-}
-
-// OnlyExtends reports whether a subquery reads no table, and only computes, repeats
-// and filters. Lateral then needs no equality of the outer values.
-func (u *Unnester) OnlyExtends(sub plan.Node) bool {
-	switch sub.(type) {
-	case *plan.Project, *plan.Filter, *plan.Repeat:
-		return u.OnlyExtends(sub.Inputs()[0])
-	}
-	return len(sub.Schema()) == 0 && hasOneRow(sub)
+	right := l.identified().lift(sub)
+	return plan.NewJoin(kind, l.left, right.node, nil, slices.Concat(right.conds, conds))
 }
 
 // Exists adds a column to left that tells whether a subquery has a row for which
@@ -115,9 +106,9 @@ func (u *Unnester) Exists(left, sub plan.Node, conds ...scalar.Expr) (plan.Node,
 		}
 		sub = sub.Inputs()[0]
 	}
-	right := l.lift(sub)
-	j := plan.NewMark(u.fresh("found"), left, right.node, nil, slices.Concat(right.conds, conds))
-	return j, j.Schema()[len(left.Schema())].Ref()
+	right := l.identified().lift(sub)
+	j := plan.NewMark(u.fresh("found"), l.left, right.node, nil, slices.Concat(right.conds, conds))
+	return j, j.Schema()[len(l.left.Schema())].Ref()
 }
 
 func keepsExistence(n plan.Node, conds []scalar.Expr) bool {
@@ -130,9 +121,17 @@ func keepsExistence(n plan.Node, conds []scalar.Expr) bool {
 	return false
 }
 
+// Reading says whether an expression may skip a value.
+type Reading bool
+
+// The readings.
+const Guarded, Certain Reading = false, true
+
 // Scalar returns the value in the one column of a subquery, and left with what it
 // needs. The value is NULL without a row, and an error where it is read of several.
-func (u *Unnester) Scalar(left, sub plan.Node, origin scalar.Origin) (plan.Node, scalar.Expr, error) {
+// If it is sure to be read and the same for all rows, that is checked once, which
+// leaves the planner free to move the expression around it.
+func (u *Unnester) Scalar(left, sub plan.Node, origin scalar.Origin, reading Reading) (plan.Node, scalar.Expr, error) {
 	value := sub.Schema()[0].Ref()
 	if hasOneRow(sub) {
 		return u.Lateral(plan.Inner, left, sub), value, nil
@@ -148,6 +147,9 @@ func (u *Unnester) Scalar(left, sub plan.Node, origin scalar.Origin) (plan.Node,
 	}
 	one := a.Node(sub, []plan.Named{{Name: u.fresh("rows"), Expr: rows}, {Name: u.fresh(value.Name), Expr: first}})
 	only, _ := origin.Apply(fold.Only, one.Schema()[0].Ref())
+	if reading == Certain && len(u.Free(sub)) == 0 {
+		return u.Lateral(plan.Inner, left, plan.NewFilter(one, only)), one.Schema()[1].Ref(), nil
+	}
 	checked, err := origin.Apply(scalar.If, only, one.Schema()[1].Ref(), scalar.NewNull(first.Info().Type))
 	return u.Lateral(plan.Inner, left, one), checked, err
 }

@@ -59,6 +59,7 @@ type binder struct {
 	now      time.Time
 	unnester *unnest.Unnester
 	names    int
+	retrying bool // a part is bound again, to explain its error
 	// lent has the aggregates that are written in a subquery, by the query whose rows they fold.
 	lent map[*pg.SelectStmt][]*pg.Node
 }

@@ -1,12 +1,14 @@
 package bind
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/quiver-frame/quiver/internal/sql/syntax"
+	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 )
 
@@ -44,16 +46,7 @@ func (b *binder) besides(left relation, n *pg.Node, p place) (relation, error) {
 			return right, b.at(n, fmt.Errorf("two tables are called %q; give one another name with AS", c.table.Text))
 		}
 	}
-	return right, b.at(n, b.checkOuter(left.node, right.node))
-}
-
-func (b *binder) checkOuter(left, sub plan.Node) error {
-	for _, f := range b.unnester.Outer(left, sub) {
-		if !f.Info.Kind.IsOrdered() && !b.unnester.OnlyExtends(sub) {
-			return syntax.Unsupported("a subquery that reads an outer column of type " + f.Info.Type.String())
-		}
-	}
-	return nil
+	return right, nil
 }
 
 func (b *binder) fromItem(n *pg.Node, p place) (r relation, err error) {
@@ -68,6 +61,13 @@ func (b *binder) fromItem(n *pg.Node, p place) (r relation, err error) {
 			visible = p.lateral
 		}
 		r, err = b.subquery(item.RangeSubselect.Subquery, visible)
+		var placed *syntax.Error
+		if errors.As(err, &placed) && visible != p.lateral && !b.retrying && (errors.Is(err, ErrUnknownTable) || errors.Is(err, term.ErrUnknownColumn)) {
+			b.retrying = true
+			if _, again := b.subquery(item.RangeSubselect.Subquery, p.lateral); again == nil {
+				placed.Err = fmt.Errorf("%w; a subquery needs LATERAL to read the tables before it", placed.Err)
+			}
+		}
 	case *pg.Node_JoinExpr:
 		alias = item.JoinExpr.Alias
 		r, err = b.join(item.JoinExpr, p)

@@ -23,6 +23,7 @@ type rows struct {
 	// items is the select list, whose aliases serve where no column has their name.
 	items     []item
 	expanding []*pg.Node
+	certain   []*pg.Node // operands that are read for every row
 }
 
 func (b *binder) rowsOf(r relation, s *scope) *rows {
@@ -206,6 +207,11 @@ func (r *rows) filter(n *pg.Node) error {
 	plain, nested := conjuncts(n)
 	if err := r.keep(plain); err != nil {
 		return err
+	}
+	for _, cond := range nested {
+		if e := cond.GetAExpr(); e.GetKind() == pg.A_Expr_Kind_AEXPR_OP {
+			r.certain = append(r.certain, e.Lexpr, e.Rexpr)
+		}
 	}
 	return r.keep(nested)
 }

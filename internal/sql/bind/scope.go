@@ -19,6 +19,8 @@ type column struct {
 	value       *scalar.Ref
 	// merged says that USING has put another column in its place, unless its table is named.
 	merged bool
+	// quoted says that it is a literal in quotes, which a set operation may give another type.
+	quoted bool
 }
 
 // scope is the names of one query, or one table of WITH, within those around it.

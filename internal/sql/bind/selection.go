@@ -241,6 +241,9 @@ func (q *selection) finish() (r relation, err error) {
 	if r.columns = r.columns[:selected]; len(r.node.Schema()) > selected {
 		r = q.project(r.node, r.columns, r.values())
 	}
+	for i, it := range q.items {
+		r.columns[i].quoted = it.source.GetAConst().GetSval() != nil
+	}
 	return r, nil
 }
 

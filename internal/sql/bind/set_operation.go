@@ -8,6 +8,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/quiver-frame/quiver/im"
+	"github.com/quiver-frame/quiver/internal/function/convert"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/internal/sql/expr"
 	"github.com/quiver-frame/quiver/internal/sql/syntax"
@@ -97,6 +98,9 @@ func (b *binder) commonTypes(queries []*pg.SelectStmt, outer *scope, compared bo
 		}
 		for j, c := range r.columns {
 			own := c.value.Info().Type
+			if c.quoted {
+				own = scalar.Of(scalar.Null)
+			}
 			if i == 0 {
 				types = append(types, own)
 			}
@@ -109,11 +113,20 @@ func (b *binder) commonTypes(queries []*pg.SelectStmt, outer *scope, compared bo
 			}
 		}
 	}
+	for j, t := range types {
+		if t.Kind == scalar.Null && slices.ContainsFunc(inputs, func(r relation) bool { return r.columns[j].quoted }) {
+			types[j] = scalar.Of(scalar.String)
+		}
+	}
 	for i, r := range inputs {
 		values := r.values()
 		for j, c := range r.columns {
 			var err error
-			if values[j], err = (scalar.Origin{Op: "SQL", Expr: c.name.Text}).Cast(c.value, types[j]); err != nil {
+			origin := scalar.Origin{Op: "SQL", Expr: c.name.Text}
+			if values[j], err = origin.Cast(c.value, types[j]); c.quoted {
+				values[j], err = convert.Cast(origin, c.value, types[j], false)
+			}
+			if err != nil {
 				return nil, b.At(start(queries[i]), fmt.Errorf("%w in column %d: %w", term.ErrType, j+1, err))
 			}
 		}

@@ -2,12 +2,14 @@ package bind
 
 import (
 	"fmt"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/internal/sql/expr"
 	"github.com/quiver-frame/quiver/internal/sql/syntax"
+	"github.com/quiver-frame/quiver/plan/unnest"
 )
 
 // subLink joins a subquery that stands in an expression. If only its truth
@@ -21,9 +23,6 @@ func (r *rows) subLink(n *pg.Node, onlyTruth bool) (value scalar.Expr, err error
 	if err != nil {
 		return nil, err
 	}
-	if err := r.checkOuter(r.node, sub.node); err != nil {
-		return nil, err
-	}
 	switch link.SubLinkType {
 	case pg.SubLinkType_EXISTS_SUBLINK:
 		return r.exists(sub), nil
@@ -33,7 +32,7 @@ func (r *rows) subLink(n *pg.Node, onlyTruth bool) (value scalar.Expr, err error
 	if len(sub.columns) != 1 {
 		return nil, fmt.Errorf("a subquery that stands for one value has %d columns", len(sub.columns))
 	}
-	r.node, value, err = r.unnester.Scalar(r.node, sub.node, r.origin(n))
+	r.node, value, err = r.unnester.Scalar(r.node, sub.node, r.origin(n), unnest.Reading(slices.Contains(r.certain, n)))
 	return value, err
 }
 
@@ -55,10 +54,10 @@ func (r *rows) quantified(n *pg.Node, sub relation, onlyTruth bool) (scalar.Expr
 		operands = row.Args
 	}
 	if len(operands) != len(sub.columns) || len(operands) == 0 {
-		return nil, fmt.Errorf("%d values are compared with a subquery of %d columns", len(operands), len(sub.columns))
+		return nil, fmt.Errorf("the subquery has %d columns, but the other side has %d", len(sub.columns), len(operands))
 	}
 	left, right := make([]expr.Value, len(operands)), make([]expr.Value, len(operands))
-	var nulls []scalar.Expr
+	var nulls [2][]scalar.Expr
 	for i, operand := range operands {
 		var err error
 		if left[i], err = r.Bind(operand); err != nil {
@@ -68,7 +67,8 @@ func (r *rows) quantified(n *pg.Node, sub relation, onlyTruth bool) (scalar.Expr
 		if err != nil {
 			return nil, err
 		}
-		right[i], nulls = expr.Of(sub.columns[i].value), append(nulls, scalar.Must(scalar.IsNull, value), scalar.Must(scalar.IsNull, sub.columns[i].value))
+		right[i] = expr.Of(sub.columns[i].value)
+		nulls[0], nulls[1] = append(nulls[0], scalar.Must(scalar.IsNull, value)), append(nulls[1], scalar.Must(scalar.IsNull, sub.columns[i].value))
 	}
 	test, err := expr.Compare(r.origin(n), operator, left[0], right[0])
 	if len(operands) > 1 {
@@ -87,16 +87,26 @@ func (r *rows) quantified(n *pg.Node, sub relation, onlyTruth bool) (scalar.Expr
 	}
 	var unknown scalar.Expr
 	if len(operands) == 1 {
-		unknown = scalar.Must(scalar.Or, r.exists(sub, nulls[1]), scalar.Must(scalar.And, nulls[0], r.exists(sub)))
+		unknown = anyOf(r.exists(sub, nulls[1][0]), scalar.Must(scalar.And, nulls[0][0], r.exists(sub)))
 	} else {
-		some := nulls[0]
-		for _, null := range nulls[1:] {
-			some = scalar.Must(scalar.Or, some, null)
+		// Of equal rows, each pair of fields is equal or has a NULL. Without NULLs, that is a key.
+		conds := []scalar.Expr{scalar.Must(scalar.IsNull, test)}
+		for i := 0; i < len(operands) && (operator == "=" && !all || operator == "<>" && all); i++ {
+			equal, _ := expr.Compare(r.origin(n), "=", left[i], right[i])
+			conds = append(conds, anyOf(equal, nulls[0][i], nulls[1][i]))
 		}
-		unknown = r.exists(sub, some, scalar.Must(scalar.IsNull, test))
+		unknown = anyOf(r.exists(sub, append(slices.Clip(conds), anyOf(nulls[0]...))...), r.exists(sub, append(conds, anyOf(nulls[1]...))...))
 	}
 	if value = scalar.Must(scalar.Or, value, scalar.Must(scalar.And, unknown, scalar.NewNull(scalar.Of(scalar.Bool)))); all {
 		value = scalar.Must(scalar.Not, value)
 	}
 	return value, nil
+}
+
+func anyOf(conds ...scalar.Expr) scalar.Expr {
+	some := conds[0]
+	for _, c := range conds[1:] {
+		some = scalar.Must(scalar.Or, some, c)
+	}
+	return some
 }
