@@ -1,10 +1,11 @@
 // Package quiver is a dataframe library that compiles each query to fused C++
-// loops over Arrow columns. The API is in [github.com/quiver-frame/quiver/frame];
-// this package only describes how the others fit together.
+// loops over Arrow columns. The API is in [github.com/quiver-frame/quiver/frame]
+// and [github.com/quiver-frame/quiver/sql]. This package only describes how the
+// others fit together.
 //
-//	frame -> plan -> plan/lower -> alir -> im -> codegen -> jit -> Arrow result
-//	                                 \                |
-//	                                  storage ---- cxxheaders
+//	frame, sql -> plan -> plan/lower -> alir -> im -> codegen -> jit -> Arrow result
+//	                                      \                |
+//	                                       storage ---- cxxheaders
 //
 // Take flights.Join(airports, ...).Filter(delay > 15).GroupBy("state").Agg(count).
 //

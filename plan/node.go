@@ -1,6 +1,6 @@
 // Package plan is relational algebra on bags, with its rewrites and the choice
-// of join order. Package plan/lower turns a plan into ALIR. Both are compiler
-// stages, not API, and do no I/O.
+// of join order. Package plan/unnest makes joins of subqueries, and plan/lower turns
+// a plan into ALIR. All are compiler stages, not API, and do no I/O.
 //
 // A plan passes through three states. As a frame builds it, nodes use the
 // user's column names. [Resolve] gives each column a name of its own in the
