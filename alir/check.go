@@ -45,7 +45,7 @@ func (p *Program) Check() error {
 }
 
 func (s *Scope) checkNew(r *Relation) error {
-	if _, taken := s.positions[r.Name]; taken || !ident.Valid(r.Name) {
+	if _, taken := s.positions.Find(r.Name); taken || !ident.Valid(r.Name) {
 		return fmt.Errorf("%q cannot name a new relation", r.Name)
 	}
 	return nil

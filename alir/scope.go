@@ -2,7 +2,6 @@ package alir
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/quiver-frame/quiver/internal/ident"
@@ -12,7 +11,7 @@ import (
 // Scope is what a statement can see. Scopes are immutable.
 type Scope struct {
 	vars      *ident.Bindings[scalar.Info]
-	positions map[string]Position
+	positions *ident.Bindings[Position]
 	tested    []*scalar.Ref // which an enclosing loop has found not to be NULL
 }
 
@@ -26,9 +25,9 @@ type Position struct {
 
 // NewScope returns the scope in which a program starts.
 func NewScope(inputs []*Relation) *Scope {
-	s := &Scope{positions: map[string]Position{}}
+	s := &Scope{}
 	for _, r := range inputs {
-		s.positions[r.Name] = root(r)
+		s = s.WithRelation(r)
 	}
 	return s
 }
@@ -37,9 +36,7 @@ func root(r *Relation) Position { return Position{Relation: r, OnRow: r.Unique &
 
 // WithRelation returns s with a relation added, standing at its root.
 func (s *Scope) WithRelation(r *Relation) *Scope {
-	next := &Scope{vars: s.vars, positions: maps.Clone(s.positions), tested: s.tested}
-	next.positions[r.Name] = root(r)
-	return next
+	return &Scope{vars: s.vars, positions: s.positions.With(r.Name, root(r)), tested: s.tested}
 }
 
 // WithVar returns s with a variable added.
@@ -49,7 +46,7 @@ func (s *Scope) WithVar(name string, info scalar.Info) *Scope {
 
 // Position returns where a relation stands.
 func (s *Scope) Position(relation string) (Position, error) {
-	p, ok := s.positions[relation]
+	p, ok := s.positions.Find(relation)
 	if !ok {
 		return p, fmt.Errorf("unknown relation %s", relation)
 	}
@@ -106,7 +103,7 @@ func (s *Scope) Within(l *Loop) *Scope {
 }
 
 func (s *Scope) moved(l *Loop, padded bool) *Scope {
-	next := &Scope{vars: s.vars, positions: maps.Clone(s.positions), tested: slices.Clone(s.tested)}
+	next := &Scope{vars: s.vars, positions: s.positions, tested: slices.Clone(s.tested)}
 	for i, name := range l.For.Vars {
 		next.vars = next.vars.With(name, l.Key[i].WithNullable(l.Key[i].Nullable || padded))
 	}
@@ -116,7 +113,7 @@ func (s *Scope) moved(l *Loop, padded bool) *Scope {
 		}
 		p := in.Next
 		p.Optional = !in.Required || in.Padded || padded
-		next.positions[in.Relation.Name] = p
+		next.positions = next.positions.With(in.Relation.Name, p)
 		if p.Optional {
 			next.tested = slices.DeleteFunc(next.tested, func(r *scalar.Ref) bool { return r.Relation == in.Relation.Name })
 		}

@@ -143,7 +143,7 @@ func (b *rowBlock) lookAhead(p probe) {
 	layer, key := b.firstLevel(p.relation, p.key)
 	large := b.when(b.rows(p.relation) + ".hi > qv::cached_rows")
 	for _, pass := range []string{"%[1]s.prefetch(%[2]s);", "qv::touch(%[3]s(%[1]s.likely_row(%[2]s)));"} {
-		src := b.nodes[p.relation].source
+		src := b.node(p.relation).source
 		row := b.enter(b.each(large))
 		row.out.line("%s", fmt.Sprintf(pass, layer, key.join(row.evalAll(p.key)), b.keys(src, src.schema().Levels[0].Attrs, key)))
 	}

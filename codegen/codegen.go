@@ -58,7 +58,7 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 	u := &unit{
 		types: &code{}, functions: &code{}, members: &code{},
 		typeNames: newNames(), memberNames: newNames(),
-		literals: map[*scalar.Literal]int{}, tables: map[*scalar.Table]int{}, loops: map[*alir.For]*loop{},
+		literals: map[*scalar.Literal]int{}, tables: map[*scalar.Table]int{}, loops: map[*alir.For]*loop{}, sizes: map[alir.Stmt]int{},
 	}
 	body := &code{}
 	s := scope{unit: u, fn: newFunction(), out: body, static: alir.NewScope(p.Inputs), top: true, copies: 1}
@@ -114,6 +114,7 @@ type unit struct {
 	literals               map[*scalar.Literal]int
 	tables                 map[*scalar.Table]int
 	loops                  map[*alir.For]*loop
+	sizes                  map[alir.Stmt]int
 
 	// err is the first failure. Writing goes on after it, to no effect, so that
 	// the many small emitters need not return errors.

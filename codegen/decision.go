@@ -133,7 +133,7 @@ func (at *site) needsPadding() bool {
 		return true
 	}
 	_, bare := at.Expr.(im.Input)
-	n := at.outer.nodes[at.Inputs[0].Relation.Name]
+	n := at.outer.node(at.Inputs[0].Relation.Name)
 	return !bare || !n.filled || n.present != always
 }
 

@@ -67,7 +67,7 @@ func (s scope) read(r *scalar.Ref) value {
 		v, _ := s.vars.Find(r.Name)
 		return v
 	}
-	n := s.nodes[r.Relation]
+	n := s.node(r.Relation)
 	attr := n.source.schema().Index(r.Name)
 	if n.read == nil { // the one row of an aggregation without keys
 		return n.source.reader(s, "0", always)(attr)

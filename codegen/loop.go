@@ -52,15 +52,32 @@ func (s scope) analyze(f *alir.For) *loop {
 		s.unit.fail(&alir.Error{Stmt: alir.Head(f)[0], Err: err})
 		return nil
 	}
-	alir.Walk(f.Body, func(stmt alir.Stmt) {
-		l.size += 4
-		for _, e := range alir.Exprs(stmt) {
-			l.size += scalar.Size(e)
-		}
-	})
+	l.size = s.unit.sizeOf(f.Body)
 	s.unit.loops[f] = l
 	s.unit.kernel.Loops = append(s.unit.kernel.Loops, Loop{For: f, Machine: l.machine})
 	return l
+}
+
+// sizeOf measures statements, in expression nodes.
+func (u *unit) sizeOf(stmts []alir.Stmt) (total int) {
+	for _, stmt := range stmts {
+		size, known := u.sizes[stmt]
+		if !known {
+			size = 4
+			for _, e := range alir.Exprs(stmt) {
+				size += scalar.Size(e)
+			}
+			switch stmt := stmt.(type) {
+			case *alir.For:
+				size += u.sizeOf(stmt.Body)
+			case *alir.Let:
+				size += u.sizeOf(stmt.Def) + u.sizeOf(stmt.Body)
+			}
+			u.sizes[stmt] = size
+		}
+		total += size
+	}
+	return total
 }
 
 // site is one place at which a loop is written.
@@ -90,7 +107,7 @@ func (s scope) loop(f *alir.For, shares map[*alir.Input]string) {
 		} else if ok {
 			at.rows[in] = "true"
 		} else if in.Relation != nil {
-			at.absent[in] = s.nodes[in.Relation.Name].present == never && !in.Padded
+			at.absent[in] = s.node(in.Relation.Name).present == never && !in.Padded
 			at.rows[in] = at.startingRows(in, shares[in])
 		}
 	}
@@ -186,7 +203,7 @@ func (at *site) outside(lower bool) string {
 
 // keysOf returns the function from the positions of an input to the loop's keys.
 func (s scope) keysOf(l *loop, in *alir.Input) string {
-	src := s.nodes[in.Relation.Name].source
+	src := s.node(in.Relation.Name).source
 	keys := s.keys(src, in.Leaf.(*alir.Keys).Attrs, l.Key)
 	if len(l.Iterators()) <= maxTypedCursors {
 		return keys
@@ -197,7 +214,7 @@ func (s scope) keysOf(l *loop, in *alir.Input) string {
 // layer returns the object through which an input is read.
 func (at *site) layer(in *alir.Input) string {
 	level := alir.Level{Attrs: in.Leaf.(*alir.Keys).Attrs, Layer: in.Layer}
-	return at.outer.layer(at.outer.nodes[in.Relation.Name].source, level, at.outer.keysOf(at.loop, in), in.Next.OnRow)
+	return at.outer.layer(at.outer.node(in.Relation.Name).source, level, at.outer.keysOf(at.loop, in), in.Next.OnRow)
 }
 
 // open declares a cursor on an iterator.
@@ -250,7 +267,7 @@ func (at *site) withKey(s scope, key, valid string) scope {
 
 // onNode moves an input's relation to a node.
 func (at *site) onNode(s scope, in *alir.Input, span, present string) scope {
-	if in.Padded && at.outer.nodes[in.Relation.Name].present == never {
+	if in.Padded && at.outer.node(in.Relation.Name).present == never {
 		present = never
 	} else if in.Padded {
 		present = guarded(present, "("+span+".lo >= 0)")
@@ -277,7 +294,7 @@ func (at *site) passes(s scope, in *alir.Input) string {
 // firstLevel returns the layer at the root of a relation, and the type in which
 // it takes the given values as a key.
 func (s scope) firstLevel(relation string, values []scalar.Expr) (string, keyType) {
-	src := s.nodes[relation].source
+	src := s.node(relation).source
 	r := src.schema()
 	key := storedKey(r, r.Levels[0])
 	for i, e := range values {

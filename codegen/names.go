@@ -1,7 +1,6 @@
 package codegen
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/quiver-frame/quiver/internal/ident"
@@ -39,16 +38,27 @@ func (n *names) fresh(hint string) string {
 	return n.taken.Fresh(base, func(name string) bool { return reserved[name] })
 }
 
-var wordStart = regexp.MustCompile(`([a-z])([A-Z])`)
-
-// sanitize keeps the ASCII letters and digits of a name, joined by underscores.
+// sanitize keeps the ASCII letters and digits of a name, in lower case. Underscores
+// stand for what lay between them, and part the words of a name in camel case.
 func sanitize(name string) string {
-	words := strings.FieldsFunc(strings.ToLower(wordStart.ReplaceAllString(name, "${1}_$2")), func(r rune) bool {
-		return (r < 'a' || r > 'z') && (r < '0' || r > '9')
-	})
-	s := strings.Join(words, "_")
-	if s == "" || s[0] <= '9' {
-		s = "v" + s
+	kept := make([]byte, 0, len(name)+4)
+	for i, previous := 0, byte(0); i < len(name); previous, i = name[i], i+1 {
+		c, upper := name[i], 'A' <= name[i] && name[i] <= 'Z'
+		if !isAlphanumeric(c) {
+			continue
+		}
+		if len(kept) > 0 && (!isAlphanumeric(previous) || upper && previous >= 'a') {
+			kept = append(kept, '_')
+		}
+		if upper {
+			c += 'a' - 'A'
+		}
+		kept = append(kept, c)
 	}
-	return s
+	if len(kept) == 0 || kept[0] <= '9' {
+		return "v" + string(kept)
+	}
+	return string(kept)
 }
+
+func isAlphanumeric(c byte) bool { return '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z' }

@@ -35,7 +35,7 @@ func (s scope) nest(stmts []alir.Stmt) {
 	start := each.out.add(&code{})
 	rows, finest := "1", "1"
 	if l := s.splittable(stmts); l != nil {
-		rows = s.nodes[l.Iterators()[0].Relation.Name].source.count()
+		rows = s.node(l.Iterators()[0].Relation.Name).source.count()
 		if !multiplies(l) {
 			finest = "qv::block_rows"
 		}

@@ -30,12 +30,12 @@ func (w *walk) scan(in *alir.Input, tree *decision) {
 		located, read := onRow, reader(slice)
 		onRow = func(s scope) scope {
 			s = located(s)
-			n := s.nodes[r.Name]
+			n := s.node(r.Name)
 			n.read = read
 			return s.withNode(r.Name, n)
 		}
 	}
-	switch src := s.nodes[r.Name].source.(type) {
+	switch src := s.node(r.Name).source.(type) {
 	case *input:
 		if src.table.Chunked() {
 			inSlices(fmt.Sprintf("qv::Slices %%s{%s, %s}", src.handle(s.fn), rows), func(slice string) func(int) value {

@@ -1,7 +1,6 @@
 package codegen
 
 import (
-	"maps"
 	"strings"
 
 	"github.com/quiver-frame/quiver/alir"
@@ -10,7 +9,7 @@ import (
 )
 
 // scope is the place where code is being written, and all that is known there.
-// It is passed by value, and its maps are copied before they change.
+// It is passed by value.
 type scope struct {
 	unit *unit
 	fn   *function
@@ -19,7 +18,7 @@ type scope struct {
 
 	static *alir.Scope
 	vars   *ident.Bindings[value]
-	nodes  map[string]node
+	nodes  *ident.Bindings[node]
 
 	sink   *sink
 	group  string // a variable in which the sink's group is looked up once for this scope
@@ -65,10 +64,13 @@ func (s scope) withVar(name string, v value) scope {
 }
 
 func (s scope) withNode(relation string, n node) scope {
-	nodes := make(map[string]node, len(s.nodes)+1)
-	maps.Copy(nodes, s.nodes)
-	nodes[relation], s.nodes = n, nodes
+	s.nodes = s.nodes.With(relation, n)
 	return s
+}
+
+func (s scope) node(relation string) node {
+	n, _ := s.nodes.Find(relation)
+	return n
 }
 
 func (s scope) withRoot(r *alir.Relation, src source) scope {
@@ -77,7 +79,7 @@ func (s scope) withRoot(r *alir.Relation, src source) scope {
 
 // rows returns the span of the node at which a relation stands.
 func (s scope) rows(relation string) string {
-	n := s.nodes[relation]
+	n := s.node(relation)
 	if n.span == "" {
 		return n.source.home(s.fn).declare(relation+"_all", "const qv::Span", "{0, "+n.source.count()+"}")
 	}
@@ -91,7 +93,7 @@ func (s scope) moved(r *alir.Relation, span, present string) scope {
 
 // movedTo is moved for a caller that has a plainer expression for the first row.
 func (s scope) movedTo(r *alir.Relation, span, first, present string) scope {
-	n := node{source: s.nodes[r.Name].source, span: span, present: present, filled: true}
+	n := node{source: s.node(r.Name).source, span: span, present: present, filled: true}
 	if present == never {
 		n.span = "qv::Span{}"
 		n.read = func(attr int) value { return null(r.Attrs[attr].Info.Rep()) }

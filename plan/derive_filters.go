@@ -19,7 +19,7 @@ import (
 func deriveFilters(q *Query) Node {
 	var derive func(n Node) Node
 	derive = func(n Node) Node {
-		if j, ok := n.(*Join); ok && j.Kind != Full {
+		if j, ok := n.(*Join); ok && j.Kind != Full && contains(j, func(n Node) bool { _, filters := n.(*Filter); return filters }) {
 			var left, right []scalar.Expr
 			for _, k := range j.Keys {
 				if a, b, ok := interchangeable(k); ok {

@@ -119,11 +119,21 @@ func (f *Facts) domain(left Node, leftKeys []scalar.Expr, right Node, rightKeys 
 		return widest
 	}
 	l, r := f.Distinct(left, leftKeys...), f.Distinct(right, rightKeys...)
-	// Columns of one table that meet columns of one other are taken for a key of the smaller.
+	// Columns of one table that meet columns of one other are taken for a key of the
+	// smaller, unless the larger turns out to have more different pairs.
 	if a, b := commonDefiner(left, leftKeys), commonDefiner(right, rightKeys); a != nil && b != nil {
-		return max(widest, min(max(l, r), f.Rows(a), f.Rows(b)))
+		return max(widest, min(max(l, r), f.Rows(a), f.Rows(b)), min(l, pairsIn(a, leftKeys)), min(r, pairsIn(b, rightKeys)))
 	}
 	return max(widest, min(l, f.Rows(left)), min(r, f.Rows(right)))
+}
+
+// pairsIn counts the different pairs in the first two keys, or is 0 if they are not a scan's.
+func pairsIn(n Node, keys []scalar.Expr) float64 {
+	a, b := BaseColumn(n, keys[0]), BaseColumn(n, keys[1])
+	if _, scanned := n.(*Scan); !scanned || a == nil || b == nil || a.Type.Kind == scalar.Null || b.Type.Kind == scalar.Null {
+		return 0
+	}
+	return float64(a.DistinctPairs(b))
 }
 
 func commonDefiner(n Node, exprs []scalar.Expr) (common Node) {

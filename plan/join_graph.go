@@ -77,8 +77,18 @@ func (o *orderer) takeApart(root Node, thorough bool) *joinGraph {
 	}
 	collect(root)
 
+	owners := map[string]int{}
+	for i, part := range g.parts {
+		for _, f := range part.Schema() {
+			owners[f.Name] = i + 1
+		}
+	}
+	ofOnePart := func(e scalar.Expr) bool {
+		refs := scalar.Refs(e)
+		return len(refs) > 0 && !slices.ContainsFunc(refs, func(r *scalar.Ref) bool { return owners[r.Name] == 0 || owners[r.Name] != owners[refs[0].Name] })
+	}
 	for _, k := range keys {
-		if k.NullsMatch || g.owner(k.Left) < 0 || g.owner(k.Right) < 0 {
+		if k.NullsMatch || !ofOnePart(k.Left) || !ofOnePart(k.Right) {
 			g.conds = append(g.conds, k.Cond())
 		} else {
 			g.equate(k.Left, k.Right)
@@ -107,14 +117,6 @@ func (g *joinGraph) take(s Schema) (conds []scalar.Expr) {
 		return covered
 	})
 	return conds
-}
-
-// owner returns the one part that e reads, or -1.
-func (g *joinGraph) owner(e scalar.Expr) int {
-	if len(scalar.Refs(e)) == 0 {
-		return -1
-	}
-	return slices.IndexFunc(g.parts, func(part Node) bool { return part.Schema().Covers(e) })
 }
 
 func (g *joinGraph) equate(a, b scalar.Expr) {

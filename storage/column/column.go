@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"weak"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/bitutil"
@@ -31,6 +32,9 @@ type Column struct {
 	distinct func() int64
 	sample   func() Sample
 	coded    func() (*Column, *Dictionary)
+
+	pairsLock sync.Mutex
+	pairs     map[weak.Pointer[Column]]int64
 }
 
 // chunk holds the buffers of an array, cut to start at its first row.

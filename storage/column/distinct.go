@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"weak"
 
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
@@ -74,7 +75,6 @@ func (c *Column) findUnique() bool {
 	return true
 }
 
-// estimateDistinct is HyperLogLog, with linear counting for small numbers.
 func (c *Column) estimateDistinct() int64 {
 	s, err := c.Stats()
 	if err == nil && s.Strict {
@@ -83,10 +83,48 @@ func (c *Column) estimateDistinct() int64 {
 	if f, ok := c.form.(*indexed); ok && err == nil {
 		return f.used.Distinct()
 	}
+	return min(countDistinct(c.hashes()), c.Rows-c.nulls)
+}
+
+// DistinctPairs is Distinct for the pairs of values that c and another column of its
+// table have. Stats must have succeeded for both.
+func (c *Column) DistinctPairs(other *Column) int64 {
+	c.pairsLock.Lock()
+	defer c.pairsLock.Unlock()
+	key := weak.Make(other)
+	count, ok := c.pairs[key]
+	if !ok {
+		if c.pairs == nil {
+			c.pairs = map[weak.Pointer[Column]]int64{}
+		}
+		count = min(countDistinct(c.pairHashes(other)), c.Rows)
+		c.pairs[key] = count
+	}
+	return count
+}
+
+func (c *Column) pairHashes(other *Column) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		rest, at, rep, otherRep := other.chunks, 0, c.Type.Rep(), other.Type.Rep()
+		for _, ch := range c.eachChunk() {
+			for i := range ch.rows {
+				if ch.valid(i) && rest[0].valid(at) && !yield(scramble(scramble(c.value(ch, i).hash(rep))+other.value(&rest[0], at).hash(otherRep))) {
+					return
+				}
+				if at++; at == rest[0].rows {
+					rest, at = rest[1:], 0
+				}
+			}
+		}
+	}
+}
+
+// countDistinct is HyperLogLog, with linear counting for small numbers.
+func countDistinct(hashes iter.Seq[uint64]) int64 {
 	const precision = 12
 	const m = 1 << precision
 	var ranks [m]uint8
-	for h := range c.hashes() {
+	for h := range hashes {
 		ranks[h%m] = max(ranks[h%m], uint8(bits.LeadingZeros64(h|(m-1))+1))
 	}
 	var harmonic, empty float64
@@ -100,5 +138,5 @@ func (c *Column) estimateDistinct() int64 {
 	if estimate < 2.5*m && empty > 0 {
 		estimate = m * math.Log(m/empty)
 	}
-	return min(int64(math.Round(estimate)), c.Rows-c.nulls)
+	return int64(math.Round(estimate))
 }

@@ -66,3 +66,17 @@ func TestDistinctIsWithinAFewPercent(t *testing.T) {
 		assert.InEpsilon(t, n, chunked(t, r, arrow.BinaryTypes.String, cells).Distinct(), 0.06, "%d texts", n)
 	}
 }
+
+func TestPairsAndSamplesFollowChunksThatDiffer(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 0))
+	var first, second []int64
+	for i := range int64(30000) {
+		first, second = append(first, i%100), append(second, i%150)
+	}
+	a, b := chunked(t, r, arrow.PrimitiveTypes.Int64, integers(first...)), chunked(t, r, arrow.PrimitiveTypes.Int64, integers(second...))
+	assert.InDelta(t, 300, a.DistinctPairs(b), 10)
+	sample := a.Sample()
+	require.Len(t, sample.Numbers, sample.Rows)
+	assert.InDelta(t, 50, sample.Numbers[sample.Rows/2], 6)
+	assert.InEpsilon(t, 0.01, sample.Agreement, 0.2)
+}
