@@ -13,7 +13,8 @@ import (
 // is ready for use. None of its answers depends on the value of a literal, so
 // that changing one changes no kernel.
 type Facts struct {
-	// Sampling lets a range of literals that keeps very few rows of a large table show.
+	// Sampling lets extreme literals show: a range that keeps very few rows of a large
+	// table, and a limit of one row or of very many.
 	Sampling bool
 
 	rows     map[Node]float64
@@ -56,6 +57,9 @@ func (f *Facts) estimate(n Node) float64 {
 	case *Repeat:
 		return f.Rows(n.inputs[0]) * min(float64(n.Number().Info().Max.Int64()+1), typicalList)
 	case *Limit:
+		if f.Sampling && (n.Count <= 1 || n.Count >= CachedRows) {
+			return min(f.Rows(n.inputs[0]), roundedUp(float64(n.Count)))
+		}
 		return min(f.Rows(n.inputs[0]), typicalLimit)
 	case *Aggregate:
 		return min(f.Rows(n.inputs[0]), f.Distinct(n.inputs[0], exprsOf(n.Keys)...))

@@ -100,12 +100,14 @@ func narrowed(ranges []sampledRange, n Node, cond scalar.Expr) []sampledRange {
 	return ranges
 }
 
-// correction takes the typical share of the bounds down to the sample's, rounded up
-// to a power of 4. Most changes of a literal then leave the plan as it was.
+// correction takes the typical share of the bounds down to the sample's.
 func (r sampledRange) correction() float64 {
 	share := float64(max(r.hi-r.lo, 1)) / float64(r.column.Sample().Rows)
 	if share > 1.0/16 {
 		return 1
 	}
-	return min(1, math.Exp2(2*math.Ceil(math.Log2(share)/2))/math.Pow(typicalShare, r.bounds))
+	return min(1, roundedUp(share)/math.Pow(typicalShare, r.bounds))
 }
+
+// roundedUp returns a power of 4, so that most changes of a literal leave the plan as it was.
+func roundedUp(x float64) float64 { return math.Exp2(2 * math.Ceil(math.Log2(x)/2)) }

@@ -99,7 +99,8 @@ func TestPlans(t *testing.T) {
 		{"a small side reduces a large look-up", `SELECT units FROM items LEFT JOIN sales ON item = id WHERE kind = 7`, `Join left.*\s+Filter.*\s+Scan.*\s+Join semi on Item`, `Shared`},
 		{"unless it has all the keys", `SELECT units FROM items LEFT JOIN sales ON item = id`, `Join left`, `semi`},
 		{"the selective join comes first", `SELECT units FROM sales, shops s, items i WHERE shop = s.id AND item = i.id AND kind = 7`, `Join inner on Item = \w+\s+Scan sales`, `Multiway`},
-		{"a sample shows a narrow range", `SELECT 1 FROM sales WHERE day BETWEEN 10 AND 12`, `Day <= 12\n`, `Join`},
+		{"a sample shows a narrow range", `SELECT 1 FROM sales JOIN items ON item = id WHERE day BETWEEN 10 AND 12`, `Join inner on ID = Item`, `on Item`},
+		{"but not a wide one", `SELECT 1 FROM sales JOIN items ON item = id WHERE day BETWEEN 10 AND 1200`, `Join inner on Item = ID`, `on ID`},
 		{"low ranks cut a window's input", `SELECT DISTINCT ON (shop) shop, day FROM sales ORDER BY shop, units DESC`, `Window.*\s+Join semi`, `Shared`},
 		{"not if it also looks ahead", `SELECT * FROM (SELECT rank() OVER w r, lead(day) OVER w FROM sales WINDOW w AS (PARTITION BY shop ORDER BY units)) x WHERE r < 3`, `Window`, `Join`},
 	} {
@@ -142,11 +143,11 @@ func TestRewritesOfLargeTablesKeepTheAnswer(t *testing.T) {
 		SELECT count(*), sum(day), (SELECT count(*) FROM s WHERE NOT EXISTS (SELECT FROM i WHERE item = id OR code = id @))
 		FROM s JOIN i ON (item = id OR code = id OR shop = kind @) AND day > price`
 	const joined = `SELECT count(*), count(code), sum(units), count(*) FILTER (WHERE id IN (SELECT code FROM sales))
-		FROM items LEFT JOIN (SELECT *, item AS k FROM sales @) s ON k = id AND units > price WHERE kind = 7`
+		FROM items LEFT JOIN sales ON item = id AND @ > price WHERE kind = 7`
 	for name, c := range map[string]struct{ query, rewritten, plain, sign string }{
 		"split ors":       {split, "", "OR units < 0", `(?s)UnionAll.*Join mark|Join mark.*UnionAll`},
 		"cut ranks":       {ranked, "r <= 9", "-r >= -9", "deal"},
-		"reduce look-ups": {joined, "", "LIMIT 1000000", `Join left.*\s+.*\s+.*\s+Join semi`},
+		"reduce look-ups": {joined, "units", "units::text::int", `Join semi on Item`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
