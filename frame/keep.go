@@ -11,7 +11,7 @@ import (
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
-func keep(name string, from scan.Source) *Frame {
+func keep(name string, from scan.Columns) *Frame {
 	const op = "Scan"
 	return newFrame(op, func() (plan.Node, error) {
 		schema, err := from.Schema()
@@ -26,7 +26,7 @@ func keep(name string, from scan.Source) *Frame {
 // keeper holds the columns that queries have read from a source.
 type keeper struct {
 	name  string
-	from  scan.Source
+	from  scan.Columns
 	names []string
 
 	mu    sync.Mutex

@@ -16,7 +16,9 @@ type Frames[Frame, Operand any] struct {
 	Constant func(value Operand, role string) (*scalar.Literal, error)
 	// Keep returns a frame that opens a source on first use, reads each column for
 	// the first query that needs it, and keeps it with its statistics.
-	Keep func(name string, source scan.Source) *Frame
+	Keep func(name string, source scan.Columns) *Frame
+	// Scan returns a frame that reads its files anew for each query.
+	Scan func(op, name string, open func(start int64) (scan.Source, error)) *Frame
 }
 
 // offered holds the one Frames, whose types this package cannot name.
