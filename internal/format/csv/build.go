@@ -6,6 +6,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 // A builder collects one column of one piece in Arrow's layout.
@@ -34,7 +35,7 @@ func (b *fixedBuilder[T]) append(rows *batch, position int) error {
 		s := rows.cells[i].trimmed(rows.text)
 		v, ok := b.parse(s)
 		if !ok {
-			if !isNull(s) {
+			if !spelling.IsNull(s) {
 				return errorAt(rows.text, rows.cells[i].start, "%.40q is not of type %s: %s", s, b.typ, changed)
 			}
 			v = zero

@@ -14,19 +14,6 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 )
 
-// Options say what a file does not. The zero value detects the delimiter and
-// takes the first row as the header.
-type Options struct {
-	// Delimiter separates fields. If it is 0, a "sep=" line decides, or else it is
-	// detected among comma, semicolon, tab and bar.
-	Delimiter rune
-	// NoHeader makes the first row data and names the columns column0, column1, ...
-	NoHeader bool
-	// Schema, if set, is what [Schema] returned for this file and these options.
-	// [Read] then skips inference, and fails if the file no longer fits.
-	Schema *arrow.Schema
-}
-
 // Schema returns the columns of a CSV file. It reads all of the file, so the
 // types hold for every row.
 func Schema(path string, opts Options) (*arrow.Schema, error) {

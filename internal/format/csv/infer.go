@@ -6,6 +6,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 // forms is the set of the forms that a column's values take. The sets of a
@@ -34,13 +35,13 @@ type columnType struct {
 
 // columnTypes lists the types in order of preference. The last takes anything.
 var columnTypes = []columnType{
-	{arrow.FixedWidthTypes.Boolean, formBool, formBool, fixedOf(parseBool)},
-	{arrow.PrimitiveTypes.Int64, formInt | formWideInt, formInt | formWideInt, fixedOf(parseInt)},
+	{arrow.FixedWidthTypes.Boolean, formBool, formBool, fixedOf(spelling.Bool)},
+	{arrow.PrimitiveTypes.Int64, formInt | formWideInt, formInt | formWideInt, fixedOf(spelling.Int)},
 	// "Nan" and "Inf" are words unless there are numbers beside them.
-	{arrow.PrimitiveTypes.Float64, formInt | formFloat | formNonFinite, formInt | formFloat, fixedOf(parseFloat)},
-	{arrow.FixedWidthTypes.Date32, formDate, formDate, fixedOf(parseDate)},
-	{&arrow.TimestampType{Unit: arrow.Microsecond}, formDate | formLocalTime, formLocalTime, fixedOf(parseLocalTime)},
-	{&arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "UTC"}, formInstant, formInstant, fixedOf(parseInstant)},
+	{arrow.PrimitiveTypes.Float64, formInt | formFloat | formNonFinite, formInt | formFloat, fixedOf(spelling.Float)},
+	{arrow.FixedWidthTypes.Date32, formDate, formDate, fixedOf(spelling.Date)},
+	{&arrow.TimestampType{Unit: arrow.Microsecond}, formDate | formLocalTime, formLocalTime, fixedOf(spelling.LocalTime)},
+	{&arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "UTC"}, formInstant, formInstant, fixedOf(spelling.Instant)},
 	{arrow: arrow.BinaryTypes.String, newBuilder: newTextBuilder},
 }
 
@@ -55,31 +56,31 @@ func (f forms) arrowType() arrow.DataType {
 
 // formOf classifies a trimmed cell. A NULL has no form.
 func formOf(s []byte) forms {
-	if v, ok := parseInt(s); ok {
-		if fitsFloat(v) {
+	if v, ok := spelling.Int(s); ok {
+		if spelling.FitsFloat(v) {
 			return formInt
 		}
 		return formWideInt
 	}
-	if _, ok := parseDate(s); ok {
+	if _, ok := spelling.Date(s); ok {
 		return formDate
 	}
-	if _, ok := parseNonFinite(s); ok {
+	if _, ok := spelling.NonFinite(s); ok {
 		return formNonFinite
 	}
-	if _, ok := parseFloat(s); ok {
+	if _, ok := spelling.Float(s); ok {
 		return formFloat
 	}
-	if _, ok := parseLocalTime(s); ok {
+	if _, ok := spelling.LocalTime(s); ok {
 		return formLocalTime
 	}
-	if _, ok := parseInstant(s); ok {
+	if _, ok := spelling.Instant(s); ok {
 		return formInstant
 	}
-	if _, ok := parseBool(s); ok {
+	if _, ok := spelling.Bool(s); ok {
 		return formBool
 	}
-	if isNull(s) {
+	if spelling.IsNull(s) {
 		return 0
 	}
 	return formText

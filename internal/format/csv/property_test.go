@@ -2,6 +2,7 @@ package csv
 
 import (
 	stdcsv "encoding/csv"
+	"math"
 	"math/rand/v2"
 	"strconv"
 	"strings"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/stretchr/testify/require"
+
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 func TestAgreesWithEncodingCSV(t *testing.T) {
@@ -60,15 +63,15 @@ func TestAgreesWithEncodingCSV(t *testing.T) {
 func TestValuesAgreeWithTheStandardLibrary(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 20_000 {
-		s := strconv.FormatFloat(random.NormFloat64()*powersOfTen[random.IntN(12)], "fe"[random.IntN(2)], random.IntN(18), 64)
+		s := strconv.FormatFloat(random.NormFloat64()*math.Pow10(random.IntN(12)), "fe"[random.IntN(2)], random.IntN(18), 64)
 		want, err := strconv.ParseFloat(s, 64)
 		require.NoError(t, err)
-		got, ok := parseFloat([]byte(s))
+		got, ok := spelling.Float([]byte(s))
 		require.True(t, ok && got == want, s)
 
 		instant := time.UnixMicro(random.Int64N(2e17) - 5e16).In(time.FixedZone("", (random.IntN(96)-48)*900))
 		s = instant.Format(time.RFC3339Nano)
-		micros, ok := parseInstant([]byte(s))
+		micros, ok := spelling.Instant([]byte(s))
 		require.True(t, ok && micros == instant.UnixMicro(), s)
 	}
 }

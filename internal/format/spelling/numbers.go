@@ -1,4 +1,6 @@
-package csv
+// Package spelling is the grammar of numbers, dates and booleans in text files.
+// A parser takes a whole value, without spaces around it, and reports whether it fits.
+package spelling
 
 import (
 	"math"
@@ -6,8 +8,8 @@ import (
 	"unsafe"
 )
 
-// isNull reports whether a trimmed cell is NULL in a column that is not text.
-func isNull(s []byte) bool {
+// IsNull reports whether a trimmed cell is NULL in a column that is not text.
+func IsNull(s []byte) bool {
 	switch string(s) {
 	case "", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "Null", "null", "None", `\N`:
 		return true
@@ -28,7 +30,8 @@ func isWord(s []byte, word string) bool {
 	return true
 }
 
-func parseBool(s []byte) (uint8, bool) {
+// Bool turns true and false, in any case, into 1 and 0.
+func Bool(s []byte) (uint8, bool) {
 	if isWord(s, "true") {
 		return 1, true
 	}
@@ -52,9 +55,9 @@ func takeDigits(v uint64, s []byte) (uint64, int) {
 	return v, n
 }
 
-// parseInt refuses what would change by becoming a number: a code with a
+// Int refuses what would change by becoming a number: a code with a
 // leading zero, a telephone number with its plus, and anything past int64.
-func parseInt(s []byte) (int64, bool) {
+func Int(s []byte) (int64, bool) {
 	const maxDigits, telephoneDigits = 19, 8
 	digits, negative := cutSign(s)
 	v, n := takeDigits(0, digits)
@@ -69,17 +72,17 @@ func parseInt(s []byte) (int64, bool) {
 	return int64(v), v <= math.MaxInt64
 }
 
-// fitsFloat reports whether a float64 holds v exactly.
-func fitsFloat(v int64) bool {
+// FitsFloat reports whether a float64 holds v exactly.
+func FitsFloat(v int64) bool {
 	f := float64(v)
 	return f < 1<<63 && int64(f) == v
 }
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
-// parseFloat accepts decimal notation, NaN and infinities, and the integers that
-// parseInt accepts if they lose no digit.
-func parseFloat(s []byte) (float64, bool) {
+// Float accepts decimal notation, NaN and infinities, and the integers that
+// Int accepts if they lose no digit.
+func Float(s []byte) (float64, bool) {
 	rest, negative := cutSign(s)
 	sign := 1.0
 	if negative {
@@ -87,8 +90,8 @@ func parseFloat(s []byte) (float64, bool) {
 	}
 	mantissa, whole := takeDigits(0, rest)
 	if whole == len(rest) {
-		v, ok := parseInt(s)
-		return math.Copysign(float64(v), sign), ok && fitsFloat(v)
+		v, ok := Int(s)
+		return math.Copysign(float64(v), sign), ok && FitsFloat(v)
 	}
 	if whole > 1 && rest[0] == '0' {
 		return 0, false
@@ -101,7 +104,7 @@ func parseFloat(s []byte) (float64, bool) {
 	}
 	switch {
 	case whole+fraction == 0:
-		return parseNonFinite(s)
+		return NonFinite(s)
 	case len(rest) == 0 && whole+fraction < len(powersOfTen):
 		// Both operands are exact, so the quotient is correctly rounded.
 		return sign * float64(mantissa) / powersOfTen[fraction], true
@@ -118,7 +121,8 @@ func isExponent(s []byte) bool {
 	return s[0]|0x20 == 'e' && n > 0 && n == len(digits)
 }
 
-func parseNonFinite(s []byte) (float64, bool) {
+// NonFinite accepts nan, inf and infinity, in any case and with any sign.
+func NonFinite(s []byte) (float64, bool) {
 	word, negative := cutSign(s)
 	switch {
 	case isWord(word, "nan"):

@@ -1,4 +1,4 @@
-package csv
+package spelling
 
 import "time"
 
@@ -17,8 +17,8 @@ func twoDigits(s []byte, at, limit int) (int, bool) {
 	return v, v <= limit
 }
 
-// parseDate turns YYYY-MM-DD into days since 1970.
-func parseDate(s []byte) (int32, bool) {
+// Date turns YYYY-MM-DD into days since 1970.
+func Date(s []byte) (int32, bool) {
 	if len(s) != dateLength || s[4] != '-' || s[7] != '-' {
 		return 0, false
 	}
@@ -32,15 +32,15 @@ func parseDate(s []byte) (int32, bool) {
 	return int32(t.Unix() / secondsPerDay), day <= 28 || t.Day() == day
 }
 
-// parseLocalTime turns a date, with or without a time of day, into microseconds
+// LocalTime turns a date, with or without a time of day, into microseconds
 // since 1970.
-func parseLocalTime(s []byte) (int64, bool) {
+func LocalTime(s []byte) (int64, bool) {
 	micros, rest, ok := takeDateTime(s)
 	return micros, ok && len(rest) == 0
 }
 
-// parseInstant turns a date, a time and an offset into microseconds since 1970 in UTC.
-func parseInstant(s []byte) (int64, bool) {
+// Instant turns a date, a time and an offset into microseconds since 1970 in UTC.
+func Instant(s []byte) (int64, bool) {
 	micros, rest, ok := takeDateTime(s)
 	if !ok || len(rest) == 0 {
 		return 0, false
@@ -55,7 +55,7 @@ func parseInstant(s []byte) (int64, bool) {
 // takeDateTime parses YYYY-MM-DD[(T| )hh:mm[:ss[.fraction]]] and returns what
 // follows the time.
 func takeDateTime(s []byte) (micros int64, rest []byte, ok bool) {
-	days, ok := parseDate(s[:min(len(s), dateLength)])
+	days, ok := Date(s[:min(len(s), dateLength)])
 	if !ok {
 		return 0, nil, false
 	}
