@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 
 	"github.com/parquet-go/parquet-go/format"
 
@@ -22,20 +21,20 @@ const (
 
 // file is an open Parquet file whose footer is consistent.
 type file struct {
-	handle  *os.File
+	handle  scan.File
 	dataEnd int64 // where the footer starts
 	columns []column
 	groups  []format.RowGroup
 	rows    int64
 }
 
-func open(path string) (*file, error) {
-	handle, size, err := scan.Open(path)
+func open(in scan.Input) (*file, error) {
+	handle, err := in.Open()
 	if err != nil {
 		return nil, err
 	}
 	f := &file{handle: handle}
-	if err := f.readFooter(size); err != nil {
+	if err := f.readFooter(handle.Size()); err != nil {
 		f.close()
 		return nil, err
 	}
@@ -76,7 +75,7 @@ func (f *file) readFooter(size int64) (err error) {
 
 func (f *file) footerBytes(size int64) ([]byte, error) {
 	head := make([]byte, min(size, int64(len(magic))))
-	if err := scan.ReadAt(f.handle, head, 0); err != nil {
+	if err := readAt(f.handle, head, 0); err != nil {
 		return nil, err
 	}
 	if string(head) == encryptedMagic {
@@ -88,7 +87,7 @@ func (f *file) footerBytes(size int64) ([]byte, error) {
 	room := size - int64(len(magic)) - trailerSize
 	trailer := make([]byte, trailerSize)
 	if room >= 0 {
-		if err := scan.ReadAt(f.handle, trailer, size-trailerSize); err != nil {
+		if err := readAt(f.handle, trailer, size-trailerSize); err != nil {
 			return nil, err
 		}
 	}
@@ -104,7 +103,7 @@ func (f *file) footerBytes(size int64) ([]byte, error) {
 	}
 	f.dataEnd = size - trailerSize - length
 	footer := make([]byte, length)
-	return footer, scan.ReadAt(f.handle, footer, f.dataEnd)
+	return footer, readAt(f.handle, footer, f.dataEnd)
 }
 
 // checkGroup vouches for the row count, which a read of no columns takes from

@@ -53,7 +53,7 @@ func (p *pages) open(f *file, chunk *format.ColumnChunk, c *column) error {
 	p.meta, p.nullable = meta, c.field.Nullable
 	p.chunk = sized(p.chunk, int(size))
 	p.rest = p.chunk
-	return scan.ReadAt(f.handle, p.chunk, start)
+	return readAt(f.handle, p.chunk, start)
 }
 
 func (p *pages) next() (page, error) {

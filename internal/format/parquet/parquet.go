@@ -25,7 +25,7 @@ import (
 // It includes the columns that [Read] refuses: a nested one has a placeholder
 // type, a list of nulls or a struct without fields.
 func Schema(path string) (*arrow.Schema, error) {
-	f, err := open(path)
+	f, err := open(scan.Path(path))
 	if err != nil {
 		return nil, inFile(path, err)
 	}
@@ -42,7 +42,7 @@ func Schema(path string) (*arrow.Schema, error) {
 // most threads goroutines, or GOMAXPROCS if threads is not positive.
 // The buffers belong to the garbage collector.
 func Read(ctx context.Context, path string, columns []string, threads int) (arrow.Table, error) {
-	f, err := open(path)
+	f, err := open(scan.Path(path))
 	if err != nil {
 		return nil, inFile(path, err)
 	}
