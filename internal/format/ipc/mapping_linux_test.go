@@ -1,0 +1,124 @@
+package ipc
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/internal/format/scan"
+)
+
+type mapped struct {
+	from, to uintptr
+	resident int
+}
+
+func mappingsOf(t *testing.T, in scan.Input) (found []mapped) {
+	text, err := os.ReadFile("/proc/self/smaps")
+	require.NoError(t, err)
+	var m *mapped
+	for line := range strings.Lines(string(text)) {
+		if strings.HasSuffix(line, in.Name()+"\n") {
+			m = &mapped{}
+			_, err = fmt.Sscanf(line, "%x-%x", &m.from, &m.to)
+		} else if m != nil && strings.HasPrefix(line, "Rss:") {
+			_, err = fmt.Sscanf(line, "Rss: %d", &m.resident)
+			m.resident <<= 10
+			found, m = append(found, *m), nil
+		}
+		require.NoError(t, err)
+	}
+	return found
+}
+
+func awaitUnmapping(t *testing.T, in scan.Input) {
+	require.Eventually(t, func() bool {
+		runtime.GC()
+		return len(mappingsOf(t, in)) == 0
+	}, 20*time.Second, time.Millisecond)
+}
+
+func TestAMappingLastsAsLongAsAnArray(t *testing.T) {
+	in := onDisk(t, written(t, [][]arrow.Array{{counting(0, 1000)}}))
+	table, err := readAll(in)
+	require.NoError(t, err)
+	a := array.NewSlice(table.Column(0).Data().Chunk(0), 990, 1000).(*array.Int64)
+	table.Release()
+
+	// The unmapping of another file shows that cleanups have had their turn.
+	other := onDisk(t, fixture(t, "types.arrow"))
+	_, err = readAll(other)
+	require.NoError(t, err)
+	awaitUnmapping(t, other)
+
+	found := mappingsOf(t, in)
+	require.Len(t, found, 1)
+	assert.True(t, found[0].from <= address(a) && address(a) < found[0].to, "it was copied")
+	assert.EqualValues(t, 999, a.Value(9))
+	runtime.KeepAlive(a)
+	awaitUnmapping(t, in)
+}
+
+func TestAResultOutlivesTheMapping(t *testing.T) {
+	in := onDisk(t, fixture(t, "types.arrow"))
+	table, err := readAll(in)
+	require.NoError(t, err)
+	want := map[string]string{}
+	for i := range int(table.NumCols()) {
+		if c := table.Column(i); c.Name() != "date64[ms]" { // which becomes a date32
+			want[c.Name()] = jsonOf(t, c)
+		}
+	}
+	result, err := frame.FromTable(table).Collect()
+	require.NoError(t, err)
+	awaitUnmapping(t, in)
+	for i, a := range result.Record().Columns() {
+		if c := arrow.NewColumnFromArr(result.Schema().Field(i), a); want[c.Name()] != "" {
+			assert.Equal(t, want[c.Name()], jsonOf(t, &c), c.Name())
+		}
+	}
+}
+
+func TestPassedPagesAreDropped(t *testing.T) {
+	const size = 6 * generationBytes
+	one := written(t, [][]arrow.Array{{counting(0, 1<<20)}})
+	schema, end := 8+int(word(one, 0)>>32), len(one)-8
+	in := onDisk(t, slices.Concat(one[:schema], slices.Repeat(one[schema:end], size/(8<<20)), one[end:]))
+	f, err := Open(t.Context(), in)
+	require.NoError(t, err)
+	most, sum := 0, int64(0)
+	for p, err := range f.Pieces(t.Context(), everything(f)) {
+		require.NoError(t, err)
+		table, err := p.Decode(t.Context(), 1)
+		require.NoError(t, err)
+		a := table.Column(0).Data().Chunk(0).(*array.Int64)
+		for i := 0; i < a.Len(); i += 512 {
+			sum += a.Value(i) / 512
+		}
+		most = max(most, mappingsOf(t, in)[0].resident)
+	}
+	assert.EqualValues(t, size/(8<<20)*2047*2048/2, sum)
+	assert.Less(t, most, 3*generationBytes)
+}
+
+func TestAFileThatShrinksBeforeDecoding(t *testing.T) {
+	in := onDisk(t, fixture(t, "types.arrow"))
+	f, err := Open(t.Context(), in)
+	require.NoError(t, err)
+	for p, failure := range f.Pieces(t.Context(), everything(f)) {
+		require.NoError(t, failure)
+		require.NoError(t, os.Truncate(in.Name(), 0))
+		_, err = p.Decode(t.Context(), 2)
+	}
+	assert.ErrorIs(t, err, errShrunk)
+}
