@@ -6,7 +6,6 @@ package scan
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 )
 
@@ -17,7 +16,7 @@ func Open(path string) (*os.File, int64, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
-		return nil, 0, withoutPath(err)
+		return nil, 0, WithoutPath(err)
 	case info.IsDir():
 		return nil, 0, errors.New("it is a folder, not a file")
 	case !info.Mode().IsRegular():
@@ -27,7 +26,7 @@ func Open(path string) (*os.File, int64, error) {
 	}
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, 0, withoutPath(err)
+		return nil, 0, WithoutPath(err)
 	}
 	return f, info.Size(), nil
 }
@@ -35,14 +34,7 @@ func Open(path string) (*os.File, int64, error) {
 // ReadAt fills dst from the given offset of f.
 func ReadAt(f *os.File, dst []byte, offset int64) error {
 	if _, err := f.ReadAt(dst, offset); err != nil {
-		return fmt.Errorf("reading %d bytes at offset %d: %w", len(dst), offset, withoutPath(err))
+		return fmt.Errorf("reading %d bytes at offset %d: %w", len(dst), offset, WithoutPath(err))
 	}
 	return nil
-}
-
-func withoutPath(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
 }
