@@ -36,7 +36,7 @@ var allowed = map[string][]string{
 	"internal/sql/expr":   {"internal/sql/syntax", "internal/function", "internal/ident", "internal/scalar", "internal/term"},
 	"examples":            {"examples", "frame", "storage"},
 	"cmd/quiver":          {"frame", "sql", "internal/catalog", "internal/format", "internal/sql/syntax"},
-	"internal/catalog":    {"frame", "internal/bridge", "internal/format", "internal/scalar", "storage/column"},
+	"internal/catalog":    {"frame", "internal/bridge", "internal/format"},
 	"internal/bridge":     {"internal/format", "internal/scalar", "plan"},
 	"plan/unnest":         {"plan", "alir", "internal/function", "internal/scalar"},
 	"internal/sql/bind":   {"internal/sql/syntax", "internal/sql/expr", "internal/function", "internal/ident", "internal/scalar", "internal/term", "alir", "im", "plan", "plan/unnest", "storage/column"},

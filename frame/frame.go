@@ -22,7 +22,7 @@ type Frame struct {
 }
 
 func init() {
-	bridge.Offer(bridge.Frames[Frame, Operand]{New: newFrame, Plan: (*Frame).node, Constant: constant, Keep: keep, Scan: scanFiles})
+	bridge.Offer(bridge.Frames[Frame, Operand]{New: newFrame, Plan: (*Frame).node, Constant: constant, Keep: keep, Scan: scanFiles, Rules: scanRules})
 }
 
 // newFrame defers build to first use, and attributes its error to op.

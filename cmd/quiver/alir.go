@@ -84,7 +84,7 @@ var alirToken = regexp.MustCompile(`"(?:[^"\\\n]|\\.)*"|#.*|\.?[\pL\pN_]+`)
 // load gives the program only the tables and columns that it names, since
 // frame.ALIR reads the whole of an input.
 func (c *alirCommand) load(path string) (*frame.Program, error) {
-	tables, err := c.tables.catalog()
+	tables, err := c.tables.catalog(path == "-")
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (c *alirCommand) load(path string) (*frame.Program, error) {
 	for _, token := range alirToken.FindAllString(text, -1) {
 		named[token] = true
 	}
-	inputs := tables.Frames(func(column string) bool { return named[column] || named["."+column] })
+	inputs := tables.Frames(true, func(column string) bool { return named[column] || named["."+column] })
 	maps.DeleteFunc(inputs, func(name string, _ *frame.Frame) bool { return !named[name] })
 	return frame.ALIR(text, inputs), nil
 }

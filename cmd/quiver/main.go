@@ -1,4 +1,4 @@
-// Quiver runs SQL and ALIR over Parquet and CSV files. See docs/command.md, or
+// Quiver runs SQL and ALIR over Parquet, CSV, JSON and Arrow files. See docs/command.md, or
 // quiver --help.
 package main
 
@@ -75,8 +75,9 @@ func cause(err error) error {
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "quiver",
-		Short: "Query Parquet and CSV files with compiled SQL",
-		Long: `Quiver compiles a query into fused C++ loops, and runs them on Parquet and CSV files.
+		Short: "Query Parquet, CSV, JSON and Arrow files with compiled SQL",
+		Long: `Quiver compiles a query into fused C++ loops, and runs them on Parquet, CSV, JSON
+and Arrow files.
 
 It needs g++, or the compiler that QUIVER_CXX names. Compiled queries are kept in
 QUIVER_CACHE_DIR, by default ~/.cache/quiver.

@@ -19,6 +19,7 @@ type scriptFlags struct {
 	tables tableFlags
 	file   string
 	params []string
+	keep   bool // the tables stay in memory
 }
 
 func (f *scriptFlags) register(cmd *cobra.Command) {
@@ -51,11 +52,11 @@ type script struct {
 }
 
 func (f *scriptFlags) load(args []string) (*script, error) {
-	tables, err := f.tables.catalog()
+	tables, err := f.tables.catalog(len(args) == 1 && args[0] == "-" || len(args) == 0 && (f.file == "" || f.file == "-"))
 	if err != nil {
 		return nil, err
 	}
-	s := &script{tables: tables.Frames(nil)}
+	s := &script{tables: tables.Frames(f.keep, nil)}
 	var text string
 	switch {
 	case len(args) == 1 && args[0] != "-":

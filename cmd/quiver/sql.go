@@ -51,6 +51,7 @@ func (c *sqlCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	c.script.keep = c.repeat > 0
 	script, err := c.script.load(args)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,42 +11,59 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quiver-frame/quiver/internal/catalog"
+	"github.com/quiver-frame/quiver/internal/format/dataset"
 )
 
 // tableFlags name the tables of a command.
-type tableFlags struct{ tables, dirs []string }
-
-func (f *tableFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVarP(&f.tables, "table", "t", nil, "a table, as `NAME=PATH`: a .parquet, .csv or .tsv file, a folder or a glob (repeatable)")
-	cmd.Flags().StringArrayVarP(&f.dirs, "dir", "d", nil, "make a table of each data file in `DIR`, named by its stem (repeatable)")
-	complete(cmd, "table", completeTable)
-	complete(cmd, "dir", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
+type tableFlags struct {
+	tables, dirs []string
+	reading      readFlags
 }
 
-func (f *tableFlags) catalog() (*catalog.Catalog, error) {
+func (f *tableFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVarP(&f.tables, "table", "t", nil, "a table, as `NAME=PATH`: a Parquet, CSV, JSON or Arrow file, a folder, a glob, or - for standard input (repeatable)")
+	cmd.Flags().StringArrayVarP(&f.dirs, "dir", "d", nil, "make a table of each data file and folder in `DIR`, named by its stem (repeatable)")
+	complete(cmd, "table", completeTable)
+	complete(cmd, "dir", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
+	f.reading.register(cmd)
+}
+
+// catalog finds the tables. stdinTaken says that the query comes from standard input.
+func (f *tableFlags) catalog(stdinTaken bool) (*catalog.Catalog, error) {
+	if err := f.reading.check(); err != nil {
+		return nil, err
+	}
 	var names, paths []string
 	for _, table := range f.tables {
 		name, path, _ := strings.Cut(table, "=")
+		if path == "/dev/stdin" || path == "/dev/fd/0" {
+			path = catalog.Stdin
+		}
 		switch {
 		case name == "" || path == "":
 			return nil, fmt.Errorf("--table %q: write NAME=PATH", table)
 		case slices.Contains(names, name):
 			return nil, fmt.Errorf("--table: %q is given twice; a glob makes one table of several files", name)
+		case path == catalog.Stdin && stdinTaken:
+			return nil, fmt.Errorf("--table %s takes standard input, so the query must be an argument or a file", table)
+		case path == catalog.Stdin && slices.Contains(paths, path):
+			return nil, errors.New("--table: only one table can be standard input")
 		}
 		names, paths = append(names, name), append(paths, path)
 	}
 	var c catalog.Catalog
 	for i, name := range names {
-		if err := c.Add(name, paths[i]); err != nil {
-			return nil, failed(fmt.Errorf("table %q: %w", name, err))
-		}
+		c.Add(name, paths[i])
 	}
 	for _, dir := range f.dirs {
 		if err := c.AddDir(dir); err != nil {
 			return nil, failed(err)
 		}
 	}
-	return &c, nil
+	if err := c.Configure(f.reading.settings); err != nil {
+		return nil, err
+	}
+	return &c, failed(c.Check())
 }
 
 // completeTable offers the folders and data files that can follow NAME=.
@@ -65,7 +83,7 @@ func completeTable(_ *cobra.Command, _ []string, typed string) ([]string, cobra.
 		offer := name + "=" + dir + e.Name()
 		if info, err := os.Stat(dir + e.Name()); err == nil && info.IsDir() {
 			offers, directive = append(offers, offer+"/"), directive|cobra.ShellCompDirectiveNoSpace
-		} else if slices.Contains(catalog.Extensions(), strings.ToLower(filepath.Ext(offer))) {
+		} else if dataset.IsData(offer) {
 			offers = append(offers, offer)
 		}
 	}

@@ -3,6 +3,7 @@
 package bridge
 
 import (
+	"github.com/quiver-frame/quiver/internal/format/dataset"
 	"github.com/quiver-frame/quiver/internal/format/scan"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
@@ -14,11 +15,13 @@ type Frames[Frame, Operand any] struct {
 	New      func(op string, build func() (plan.Node, error)) *Frame
 	Plan     func(*Frame) (plan.Node, error)
 	Constant func(value Operand, role string) (*scalar.Literal, error)
-	// Keep returns a frame that opens a source on first use, reads each column for
-	// the first query that needs it, and keeps it with its statistics.
-	Keep func(name string, source scan.Columns) *Frame
+	// Keep is Scan, but reads each column for the first query that needs it, and keeps
+	// it with its statistics.
+	Keep func(op, name string, open func(start int64) (scan.Source, error)) *Frame
 	// Scan returns a frame that reads its files anew for each query.
 	Scan func(op, name string, open func(start int64) (scan.Source, error)) *Frame
+	// Rules returns those by which the files of a table pair their columns.
+	Rules func() dataset.Rules
 }
 
 // offered holds the one Frames, whose types this package cannot name.

@@ -1,0 +1,150 @@
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/quiver-frame/quiver/internal/format/scan"
+)
+
+// column is one of a table.
+type column struct {
+	name string
+	typ  arrow.DataType
+	// ofPath, if set, has a row for each file: the value of its rows, if it lacks the column.
+	ofPath arrow.Array
+}
+
+// typeOf returns nil if the file has no values for a column.
+func (f *file) typeOf(name string) arrow.DataType {
+	if at, ok := f.columns[name]; ok {
+		return f.schema.Field(at).Type
+	}
+	return nil
+}
+
+// settle finds the columns: those of the files in the order in which they first appear,
+// then the partitions, then the path.
+func (t *table) settle(ctx context.Context, inputs []scan.Input) error {
+	var names []string
+	seen, positions := map[string]bool{}, map[*arrow.Schema]map[string]int{}
+	add := func(name string) {
+		if !seen[name] && (t.opts.Visible == nil || t.opts.Visible(name)) {
+			names, seen[name] = append(names, name), true
+		}
+	}
+	for _, f := range t.files {
+		if f.err == nil && positions[f.schema] == nil {
+			positions[f.schema] = map[string]int{}
+			for at, field := range f.schema.Fields() {
+				positions[f.schema][field.Name] = at
+				add(field.Name)
+			}
+		}
+		f.columns = positions[f.schema]
+	}
+	var folders partitions
+	if !t.opts.NoPartitions && t.opts.Input == nil {
+		folders = partitionsOf(inputs)
+	}
+	for _, key := range folders.keys {
+		add(key)
+	}
+	for _, name := range names {
+		c, from, err := t.pair(ctx, name)
+		if values := folders.values[name]; err == nil && values != nil {
+			err = t.addPartition(ctx, &c, from, values)
+		}
+		if err != nil {
+			return err
+		}
+		t.columns = append(t.columns, c)
+	}
+	if name := t.opts.PathColumn; seen[name] {
+		return fmt.Errorf("%s has a column %q already; give that of the path another name", inputs[0].Name(), name)
+	} else if name != "" && (t.opts.Visible == nil || t.opts.Visible(name)) {
+		t.columns = append(t.columns, pathColumn(name, inputs))
+	}
+	fields := make([]arrow.Field, len(t.columns))
+	for i, c := range t.columns {
+		fields[i] = arrow.Field{Name: c.name, Type: c.typ, Nullable: true}
+	}
+	t.schema = arrow.NewSchema(fields, nil)
+	return nil
+}
+
+// pair returns a column with the type that holds its values in all files, or none, and
+// the name of the first file that has it.
+func (t *table) pair(ctx context.Context, name string) (column, string, error) {
+	c, from, err := t.common(name)
+	if err == nil {
+		return c, from, nil
+	}
+	// A text file calls a column a string for want of values, too.
+	for _, f := range t.files {
+		if own := f.typeOf(name); own != nil && own.ID() == arrow.STRING && f.format.isText() {
+			if blank, err := f.isBlank(ctx, name); err != nil {
+				return c, "", err
+			} else if blank {
+				f.columns = maps.Clone(f.columns)
+				delete(f.columns, name)
+			}
+		}
+	}
+	return t.common(name)
+}
+
+func (t *table) common(name string) (c column, from string, err error) {
+	c.name = name
+	var first arrow.DataType
+	for _, f := range t.files {
+		switch own := f.typeOf(name); {
+		case own == nil:
+		case c.typ == nil || c.typ.ID() == arrow.NULL:
+			c.typ, first, from = own, own, f.in.Name()
+		case own.ID() != arrow.NULL && !arrow.TypeEqual(c.typ, own):
+			if c.typ = t.opts.Rules.Common(c.typ, own); c.typ == nil {
+				return c, "", t.opts.Rules.Clash(name, first, from, own, f.in.Name())
+			}
+		}
+	}
+	return c, from, nil
+}
+
+func (f *file) isBlank(ctx context.Context, name string) (bool, error) {
+	for piece, err := range f.source.Pieces(ctx, scan.Request{Columns: []int{f.columns[name]}}) {
+		if err != nil {
+			return false, err
+		}
+		if read, err := piece.Decode(ctx, 1); err != nil || read.Column(0).NullN() < read.Column(0).Len() {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// checkTypes fails for a type that was given and has no effect.
+func (t *table) checkTypes() error {
+	for _, name := range slices.Sorted(maps.Keys(t.opts.Types)) {
+		at := slices.IndexFunc(t.columns, func(c column) bool { return c.name == name })
+		switch {
+		case t.opts.Visible != nil && !t.opts.Visible(name):
+		case at < 0:
+			return fmt.Errorf("setting a type: %w", t.opts.Rules.Unknown(name, t.schema))
+		case !arrow.TypeEqual(t.columns[at].typ, t.opts.Types[name]):
+			for _, f := range t.files {
+				if f.typeOf(name) != nil && !f.format.isText() {
+					return fmt.Errorf("column %q has its type from the %s file %s; cast it in the query", name, f.format, f.in.Name())
+				}
+			}
+			if name == t.opts.PathColumn {
+				return fmt.Errorf("column %q holds the path, which is text", name)
+			}
+		}
+	}
+	return nil
+}
