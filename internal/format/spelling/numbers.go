@@ -11,7 +11,7 @@ import (
 // IsNull reports whether a trimmed cell is NULL in a column that is not text.
 func IsNull(s []byte) bool {
 	switch string(s) {
-	case "", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "Null", "null", "None", `\N`:
+	case "", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "Null", "null", "(null)", "None", "NaT", `\N`:
 		return true
 	}
 	return false
@@ -79,6 +79,22 @@ func FitsFloat(v int64) bool {
 }
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+
+// Fraction accepts the commonest of what [Float] does, with any decimal mark: at most 15
+// digits, with some on both sides of the mark. It also returns how many follow the mark.
+func Fraction(s []byte, mark byte) (v float64, places int, ok bool) {
+	rest, negative := cutSign(s)
+	mantissa, whole := takeDigits(0, rest)
+	if whole == 0 || whole+1 >= len(rest) || rest[whole] != mark || whole > 1 && rest[0] == '0' || len(rest) > len(powersOfTen) {
+		return 0, 0, false
+	}
+	mantissa, places = takeDigits(mantissa, rest[whole+1:])
+	// Both operands are exact, so the quotient is correctly rounded.
+	if v = float64(int64(mantissa)) / powersOfTen[places]; negative {
+		v = -v
+	}
+	return v, places, whole+1+places == len(rest)
+}
 
 // Float accepts decimal notation, NaN and infinities, and the integers that
 // Int accepts if they lose no digit.

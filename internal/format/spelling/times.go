@@ -1,6 +1,6 @@
 package spelling
 
-import "time"
+import "encoding/binary"
 
 const (
 	dateLength      = len("2006-01-02")
@@ -22,14 +22,31 @@ func Date(s []byte) (int32, bool) {
 	if len(s) != dateLength || s[4] != '-' || s[7] != '-' {
 		return 0, false
 	}
-	year, digits := takeDigits(0, s[:4])
-	month, okMonth := twoDigits(s, 5, 12)
-	day, okDay := twoDigits(s, 8, 31)
-	if digits != 4 || !okMonth || !okDay || month == 0 || day == 0 {
+	// The eight digits, side by side in one word.
+	head := binary.LittleEndian.Uint64(s)
+	w := head&0xffffffff | head>>8&0xffff00000000 | uint64(binary.LittleEndian.Uint16(s[8:]))<<48
+	if w ^= 0x3030303030303030; ((w+0x7676767676767676)|w)&0x8080808080808080 != 0 {
 		return 0, false
 	}
-	t := time.Date(int(year), time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	return int32(t.Unix() / secondsPerDay), day <= 28 || t.Day() == day
+	w = w*10 + w>>8
+	return civilDays(int(w&0xff)*100+int(w>>16&0xff), int(w>>32&0xff), int(w>>48&0xff))
+}
+
+// daysBefore holds the days of a common year before each month, and in all.
+var daysBefore = [13]int{0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365}
+
+// civilDays returns the days since 1970 of a date from the year 0 on, if it exists.
+func civilDays(year, month, day int) (int32, bool) {
+	if month < 1 || month > 12 || day < 1 {
+		return 0, false
+	}
+	if day > daysBefore[month]-daysBefore[month-1] && (month != 2 || day != 29 || year%4 != 0 || year%100 == 0 && year%400 != 0) {
+		return 0, false
+	}
+	// The last year whose February is over, a cycle of 400 years later so that it is positive.
+	y := uint(year + 399 + (month+13)>>4)
+	const leapDaysBefore1970 = 2369/4 - 2369/100 + 2369/400
+	return int32((year-1970)*365 + int(y/4-y/100+y/400) - leapDaysBefore1970 + daysBefore[month-1] + day - 1), true
 }
 
 // LocalTime turns a date, with or without a time of day, into microseconds
