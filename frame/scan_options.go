@@ -5,12 +5,14 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"sync"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/format/csv"
 	"github.com/quiver-frame/quiver/internal/format/dataset"
 	"github.com/quiver-frame/quiver/internal/format/input"
+	"github.com/quiver-frame/quiver/internal/format/scan"
 )
 
 // ScanOption tells a scan where its files are, or something that they do not say about
@@ -38,16 +40,19 @@ func InFS(fsys fs.FS) ScanOption {
 // as they need, and do not close it. What has been read is kept for later queries: past
 // a few megabytes, in a temporary file that goes with the frame.
 func ReadFrom(r io.Reader) ScanOption {
+	var once sync.Once // or a second scan with this option would get what the first has left
+	var in scan.Input
 	return ScanOption{name: "ReadFrom", apply: func(s *scanSettings) error {
-		s.Input = input.Reader(cmp.Or(s.path, "the reader"), r)
+		once.Do(func() { in = input.Reader(cmp.Or(s.path, "the reader"), r) })
+		s.Input = in
 		return unless(r != nil, "the reader is nil")
 	}}
 }
 
-// HivePartitions says whether folders named key=value become columns, as they do by default.
-func HivePartitions(on bool) ScanOption {
-	return ScanOption{name: "HivePartitions", apply: func(s *scanSettings) error {
-		s.NoPartitions = !on
+// NoPartitions makes no columns of folders named key=value.
+func NoPartitions() ScanOption {
+	return ScanOption{name: "NoPartitions", apply: func(s *scanSettings) error {
+		s.NoPartitions = true
 		return nil
 	}}
 }
@@ -118,10 +123,15 @@ func Comment(r rune) ScanOption {
 	return textOption("Comment", func(o *csv.Options) { o.Comment = r })
 }
 
-// Header says whether the first row of CSV holds the names, in place of detecting it.
-// Without a header or [ColumnNames], they are column0, column1 and so on.
-func Header(present bool) ScanOption {
-	return textOption("Header", func(o *csv.Options) { o.Header = &present })
+// Header says that the first row of CSV holds the names, in place of detecting it.
+func Header() ScanOption {
+	return textOption("Header", func(o *csv.Options) { o.Header = new(true) })
+}
+
+// NoHeader says that the first row of CSV is data. Without [ColumnNames], the names are
+// column0, column1 and so on.
+func NoHeader() ScanOption {
+	return textOption("NoHeader", func(o *csv.Options) { o.Header = new(false) })
 }
 
 // SkipLines sets the number of lines above the table in CSV, in place of detecting a title.
@@ -129,7 +139,8 @@ func SkipLines(n int) ScanOption {
 	return textOption("SkipLines", func(o *csv.Options) { o.SkipLines = &n })
 }
 
-// ColumnNames names all the columns of CSV. Whether there is a header to skip is for [Header] to say.
+// ColumnNames names all the columns of CSV. Whether there is a header to skip is for [Header]
+// and [NoHeader] to say.
 func ColumnNames(names ...string) ScanOption {
 	names = append([]string{}, names...)
 	return textOption("ColumnNames", func(o *csv.Options) { o.ColumnNames = names })
