@@ -95,7 +95,11 @@ func (s *script) each(run func(statement) error) error {
 		if err == nil {
 			continue
 		}
-		if len(s.pieces) > 1 {
+		switch _, placed := errors.AsType[*syntax.Error](err); {
+		case len(s.pieces) == 1:
+		case placed:
+			err = fmt.Errorf("statement %d: %w", i+1, err)
+		default:
 			err = fmt.Errorf("statement %d, at line %d: %w", i+1, p.Line, err)
 		}
 		if s.file != "" {
