@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -19,67 +17,63 @@ import (
 	"github.com/quiver-frame/quiver/internal/format/write"
 )
 
-// format is a way to write results.
-type format struct {
-	name      string // for --format, if that can ask for it
-	extension string // of a file that asks for it
-	write     write.Format
-	between   string // two results
-	single    bool   // a file with two results would not be valid
-}
-
-var formats = []format{
-	{name: "table", write: write.Table(math.MaxInt), between: "\n"},
-	{name: "csv", extension: ".csv", write: write.CSV},
-	{extension: ".tsv", write: write.TSV},
-	{name: "json", extension: ".json", write: write.JSON, single: true},
-	{extension: ".jsonl", write: write.JSONLines},
-	{name: "markdown", extension: ".md", write: write.Markdown, between: "\n"},
-	{extension: ".arrow", write: write.Arrow, single: true},
-}
-
 // terminalRows keeps a large result from flooding a terminal, unless --format asks for it.
 const terminalRows = 100
 
-func formatNames(of func(format) string) (names []string) {
-	for _, f := range formats {
-		if name := of(f); name != "" {
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
-func formatWith(of func(format) string, name string) (format, bool) {
-	if i := slices.IndexFunc(formats, func(f format) bool { return of(f) == name }); i >= 0 && name != "" {
-		return formats[i], true
-	}
-	return format{}, false
-}
-
-func byName(f format) string { return f.name }
-
-func byExtension(f format) string { return f.extension }
-
 // outputFlags say where results go, and how.
 type outputFlags struct {
-	format choice
-	path   string
+	format, compression choice
+	path                string
+	options             write.Options
+}
+
+// flagOf names the flag behind each setting of a writer.
+var flagOf = map[write.Setting]string{
+	write.SetCompression: "compression", write.SetDelimiter: "output-delimiter", write.SetNullText: "output-null",
+	write.SetOmitHeader: "omit-header", write.SetEscapeFormulas: "escape-formulas",
+}
+
+func outputFormats() (names, extensions []string) {
+	for _, d := range write.Formats {
+		names, extensions = append(names, string(d.Format)), append(extensions, d.Extensions...)
+	}
+	return names, extensions
 }
 
 func (f *outputFlags) register(cmd *cobra.Command) {
-	f.format.register(cmd, "format", "the form of results (default: table on a terminal, else csv)", formatNames(byName)...)
-	extensions := formatNames(byExtension)
-	cmd.Flags().StringVarP(&f.path, "output", "o", "", "write to `FILE`, in the format of its extension: "+strings.Join(extensions, " "))
-	complete(cmd, "output", filesEndingIn(extensions...))
+	flags := cmd.Flags()
+	names, extensions := outputFormats()
+	f.format.register(cmd, "format", "the `FORMAT` of results: "+strings.Join(names, ", ")+" (default: table on a terminal, else csv)", names...)
+	flags.StringVarP(&f.path, "output", "o", "", "write to `FILE`, in the format of its extension: "+strings.Join(extensions, " ")+"; text may add .gz or .zst")
+	complete(cmd, "output", filesEndingIn(append(extensions, ".gz", ".zst")...))
+	codecs := []string{string(write.None), string(write.Snappy), string(write.Gzip), string(write.Zstd), string(write.LZ4)}
+	f.compression.register(cmd, "compression", "compress results with `CODEC`: "+strings.Join(codecs, ", ")+" (default: snappy for parquet, else none)", codecs...)
+	flags.Func("output-delimiter", "write `CHAR` between the fields of csv; \\t or tab is a tab", func(text string) error {
+		if text == `\t` || text == "tab" {
+			text = "\t"
+		}
+		if utf8.RuneCountInString(text) != 1 {
+			return errors.New("use one character")
+		}
+		f.options.Delimiter = &[]rune(text)[0]
+		return nil
+	})
+	flags.Func("output-null", "write `TEXT` for NULL in csv (default: nothing)", func(text string) error {
+		f.options.NullText = &text
+		return nil
+	})
+	complete(cmd, "output-delimiter", cobra.NoFileCompletions)
+	complete(cmd, "output-null", cobra.NoFileCompletions)
+	flags.BoolVar(&f.options.OmitHeader, "omit-header", false, "write csv without its line of names")
+	flags.BoolVar(&f.options.EscapeFormulas, "escape-formulas", false, "put ' before text in csv that a spreadsheet would run as a formula")
 }
 
 // output is where the results of a command go.
 type output struct {
-	format
+	options write.Options
+	single  bool   // two results would not be valid
 	path    string // empty for standard output
 	w       io.Writer
-	started bool
 }
 
 // resolve checks the flags, and opens nothing.
@@ -87,29 +81,41 @@ func (f *outputFlags) resolve(cmd *cobra.Command) (*output, error) {
 	if f.path == "" && cmd.Flags().Changed("output") {
 		return nil, errors.New("--output is empty")
 	}
-	o := &output{path: f.path, w: os.Stdout}
+	o := &output{options: f.options, path: f.path, w: os.Stdout}
 	if f.path == "-" || isStandardOutput(f.path) {
 		o.path = ""
 	}
-	extension := strings.ToLower(filepath.Ext(f.path))
-	asked, isAsked := formatWith(byName, f.format.value)
-	implied, isImplied := formatWith(byExtension, extension)
+	onTerminal := o.path == "" && term.IsTerminal(int(os.Stdout.Fd()))
+	asked := write.Format(f.format.value)
+	implied, _ := write.Implied(f.path)
 	switch {
-	case extension == ".parquet":
-		return nil, fmt.Errorf("--output %s: Parquet cannot be written yet; .arrow also keeps the types", f.path)
-	case isImplied && isAsked && asked.name != implied.name:
-		return nil, fmt.Errorf("--format %s contradicts the extension of %s", asked.name, f.path)
-	case isImplied:
-		o.format = implied
-	case isAsked:
-		o.format = format{write: asked.write, between: asked.between}
-	case o.path == "" && term.IsTerminal(int(os.Stdout.Fd())):
-		o.format = format{write: write.Table(terminalRows), between: "\n"}
+	case implied != "" && asked != "" && asked != implied:
+		return nil, fmt.Errorf("--format %s contradicts the extension of %s", asked, f.path)
+	case implied != "":
+		o.options.Format = implied
+	case asked != "":
+		o.options.Format = asked
+	case onTerminal && f.options == write.Options{}: // any other flag is one of csv
+		o.options.Format, o.options.TableRows = write.Table, terminalRows
 	case o.path == "" || write.IsStream(o.path):
-		o.format = format{write: write.CSV}
+		o.options.Format = write.CSV
 	default:
-		return nil, fmt.Errorf("--output %s: unknown format; give --format, or one of the extensions %s", f.path, strings.Join(formatNames(byExtension), ", "))
+		_, extensions := outputFormats()
+		return nil, fmt.Errorf("--output %s: unknown format; give --format, or one of the extensions %s", f.path, strings.Join(extensions, ", "))
 	}
+	o.options.Compression = write.Compression(f.compression.value)
+	var err error
+	if o.options, err = o.options.For(f.path); err != nil {
+		if wrong, ok := errors.AsType[*write.SettingError](err); ok {
+			err = fmt.Errorf("--%s %s", flagOf[wrong.Setting], wrong.Fault)
+		}
+		return nil, err
+	}
+	binary := o.options.Format.Describe().Binary
+	if onTerminal && (binary || o.options.Compression != write.None) {
+		return nil, errors.New("the output would be binary, and standard output is a terminal; give --output, or a pipe")
+	}
+	o.single = binary || implied == write.JSON
 	return o, nil
 }
 
@@ -144,13 +150,17 @@ func (o *output) during(work func(context.Context) error) error {
 }
 
 func (o *output) print(ctx context.Context, t *frame.Table, threads int) error {
-	if o.started {
-		if _, err := io.WriteString(o.w, o.between); err != nil {
-			return written(err)
-		}
+	return o.stream(ctx, write.One(t.Record()), threads)
+}
+
+// stream writes one result as it comes.
+func (o *output) stream(ctx context.Context, result write.Result, threads int) error {
+	options := o.options
+	options.Threads = threads
+	if options.Format == write.Table || options.Format == write.Markdown {
+		o.options.Before = "\n" // the next result
 	}
-	o.started = true
-	return written(o.write(ctx, o.w, t.Record(), threads))
+	return written(write.Write(ctx, o.w, result, options))
 }
 
 func printText(text string) error {

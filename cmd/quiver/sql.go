@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/internal/format/write"
 )
 
 type sqlCommand struct {
@@ -28,6 +28,7 @@ with a semicolon and run in order, up to the first that fails.`,
 		Example: `  quiver sql -t flights=flights.parquet "SELECT origin, count(*) FROM flights GROUP BY origin"
   quiver sql -t 'logs=logs/2024-*.csv' -p 500 'SELECT * FROM logs WHERE status >= $1'
   quiver sql -d data -f report.sql -o report.csv
+  quiver sql -t logs=logs.csv.gz -o logs.parquet --compression zstd "SELECT * FROM logs"
   quiver sql -d data --repeat 5 --threads 2 < queries.sql > /dev/null`,
 		RunE: c.run,
 	}
@@ -57,24 +58,25 @@ func (c *sqlCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if n := len(script.pieces); n > 1 && out.single {
-		return fmt.Errorf("--output %s: a %s file holds one result, and there are %d statements", c.output.path, out.extension, n)
+		return fmt.Errorf("a file of %s holds one result, and there are %d statements", out.options.Format, n)
 	}
 	return out.during(func(ctx context.Context) error {
-		return script.each(func(s statement) error {
-			result, err := c.collect(ctx, s)
-			if err != nil {
-				return err
-			}
-			return out.print(ctx, result, c.limits.threads)
-		})
+		return script.each(func(s statement) error { return c.write(ctx, s, out) })
 	})
 }
 
-func (c *sqlCommand) collect(ctx context.Context, s statement) (*frame.Table, error) {
+func (c *sqlCommand) write(ctx context.Context, s statement, out *output) error {
 	if c.repeat > 0 {
-		return repeat(ctx, s, c.repeat, &c.limits)
+		result, err := repeat(ctx, s, c.repeat, &c.limits)
+		if err != nil {
+			return err
+		}
+		return out.print(ctx, result, c.limits.threads)
 	}
-	return inTime(ctx, &c.limits, func(ctx context.Context) (*frame.Table, error) {
-		return s.query().CollectContext(ctx, c.limits.options()...)
+	_, err := inTime(ctx, &c.limits, func(ctx context.Context) (struct{}, error) {
+		query := s.query()
+		records := func(ctx context.Context) write.Records { return query.Batches(ctx, c.limits.options()...) }
+		return struct{}{}, out.stream(ctx, write.Result{Records: records, Schema: query.Schema}, c.limits.threads)
 	})
+	return err
 }

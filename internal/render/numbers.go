@@ -54,9 +54,9 @@ func splitFloat(s string) (whole, fraction, exponent string) {
 	return whole, fraction, exponent
 }
 
-// widenHalf decodes an IEEE half-precision number. Arrow's own conversion gets
+// WidenHalf decodes an IEEE half-precision number. Arrow's own conversion gets
 // subnormals wrong.
-func widenHalf(bits uint16) float64 {
+func WidenHalf(bits uint16) float64 {
 	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
 	var v float64
 	switch {

@@ -44,9 +44,9 @@ func TestFormatFloatKeepsSixDigits(t *testing.T) {
 
 func TestWidenHalf(t *testing.T) {
 	for bits, want := range map[uint16]float64{0x3c00: 1, 0xc100: -2.5, 0x7bff: 65504, 0x0001: 0x1p-24, 0xfc00: math.Inf(-1)} {
-		assert.Equal(t, want, widenHalf(bits))
+		assert.Equal(t, want, WidenHalf(bits))
 	}
-	assert.True(t, math.IsNaN(widenHalf(0x7e00)))
+	assert.True(t, math.IsNaN(WidenHalf(0x7e00)))
 }
 
 func TestFormatDecimal(t *testing.T) {

@@ -9,11 +9,7 @@ import (
 	"github.com/rivo/uniseg"
 )
 
-const (
-	maxRows = 20
-	// gap stands, in a list of row numbers, for the rows left out.
-	gap = -1
-)
+const maxRows = 20
 
 // Table draws rec as a box under a line that gives its shape. Past 20 rows it
 // shows the first and last ten. The result has no trailing newline.
@@ -27,18 +23,35 @@ const (
 //	│ Oslo ┆  12.5 │
 //	│ Lima ┆  null │
 //	└──────┴───────┘
-func Table(rec arrow.Record) string { return TableOf(rec, maxRows) }
+func Table(rec arrow.Record) string {
+	n := rec.NumRows()
+	e := Excerpt{Schema: rec.Schema(), Rows: n, Head: []arrow.Record{rec}}
+	if n > maxRows {
+		e.Head, e.Tail = []arrow.Record{rec.NewSlice(0, maxRows/2)}, []arrow.Record{rec.NewSlice(n-maxRows/2, n)}
+	}
+	return e.String()
+}
 
-// TableOf is [Table] with another limit on the rows, which should be even.
-func TableOf(rec arrow.Record, limit int) string {
-	rows := visibleRows(int(rec.NumRows()), limit)
-	columns := make([]column, rec.NumCols())
-	for i := range columns {
-		columns[i] = newColumn(rec.ColumnName(i), rec.Column(i), rows)
+// Excerpt is the first and the last rows of a table.
+type Excerpt struct {
+	Schema     *arrow.Schema
+	Rows       int64 // with those left out
+	Head, Tail []arrow.Record
+}
+
+// String draws the rows as [Table] does.
+func (e Excerpt) String() string {
+	columns := make([]column, e.Schema.NumFields())
+	for i, f := range e.Schema.Fields() {
+		head, tail := cellsOf(e.Head, i), cellsOf(e.Tail, i)
+		if int64(len(head)+len(tail)) < e.Rows {
+			head = append(head, ellipsis)
+		}
+		columns[i] = newColumn(f, append(head, tail...))
 	}
 
 	lines := []string{
-		fmt.Sprintf("shape: (%d, %d)", rec.NumRows(), rec.NumCols()),
+		fmt.Sprintf("shape: (%d, %d)", e.Rows, len(columns)),
 		rule(columns, "┌", "─", "┬", "┐"),
 	}
 	if len(columns) > 0 {
@@ -46,24 +59,22 @@ func TableOf(rec arrow.Record, limit int) string {
 			lines = append(lines, line(columns, i))
 		}
 		lines = append(lines, rule(columns, "╞", "═", "╪", "╡"))
-		for i := range rows {
-			lines = append(lines, line(columns, headerLines+i))
+		for i := headerLines; i < len(columns[0].cells); i++ {
+			lines = append(lines, line(columns, i))
 		}
 	}
 	lines = append(lines, rule(columns, "└", "─", "┴", "┘"))
 	return strings.Join(lines, "\n")
 }
 
-func visibleRows(n, limit int) []int {
-	var rows []int
-	for i := 0; i < n; i++ {
-		if n > limit && i == limit/2 {
-			rows = append(rows, gap)
-			i = n - limit/2
+func cellsOf(records []arrow.Record, column int) (cells []string) {
+	for _, rec := range records {
+		format := Cells(rec.Column(column))
+		for row := range int(rec.NumRows()) {
+			cells = append(cells, format(row))
 		}
-		rows = append(rows, i)
 	}
-	return rows
+	return cells
 }
 
 // headerLines counts the name, the dashes and the type.
@@ -76,18 +87,10 @@ type column struct {
 	alignRight bool
 }
 
-func newColumn(name string, values arrow.Array, rows []int) column {
+func newColumn(f arrow.Field, values []string) column {
 	c := column{
-		cells:      []string{display(name, maxNameWidth), "---", display(typeName(values.DataType()), maxNameWidth)},
-		alignRight: IsNumber(values.DataType()),
-	}
-	format := Cells(values)
-	for _, row := range rows {
-		if row == gap {
-			c.cells = append(c.cells, ellipsis)
-		} else {
-			c.cells = append(c.cells, format(row))
-		}
+		cells:      append([]string{display(f.Name, maxNameWidth), "---", display(typeName(f.Type), maxNameWidth)}, values...),
+		alignRight: IsNumber(f.Type),
 	}
 	for _, cell := range c.cells {
 		c.width = max(c.width, uniseg.StringWidth(cell))

@@ -32,7 +32,7 @@ func valueFormatter(values arrow.Array, text func(string) string) func(row int) 
 		// It has no validity bitmap, so IsNull denies that its rows are null.
 		return func(int) string { return null }
 	case *array.Float16:
-		return func(i int) string { return formatFloat(widenHalf(a.Value(i).Uint16()), 32) }
+		return func(i int) string { return formatFloat(WidenHalf(a.Value(i).Uint16()), 32) }
 	case *array.Float32:
 		return func(i int) string { return formatFloat(float64(a.Value(i)), 32) }
 	case *array.Float64:

@@ -1,49 +1,85 @@
 package write
 
 import (
-	"context"
-	"io"
+	"slices"
 	"strings"
-
-	"github.com/apache/arrow/go/v15/arrow"
+	"unicode"
+	"unicode/utf8"
 )
 
-// CSV writes a header and a line for each row. NULL is an empty cell, and the
-// empty string is "".
-func CSV(ctx context.Context, w io.Writer, rec arrow.Record, threads int) error {
-	return delimited(rec, ",").write(ctx, w, int(rec.NumRows()), threads)
+// delimiters is what readers may take for a delimiter, when they guess it.
+const delimiters = ",;|\t"
+
+func (o Options) delimiter() rune {
+	switch {
+	case o.Delimiter != nil:
+		return *o.Delimiter
+	case o.Format == TSV:
+		return '\t'
+	}
+	return ','
 }
 
-// TSV is [CSV] with tabs.
-func TSV(ctx context.Context, w io.Writer, rec arrow.Record, threads int) error {
-	return delimited(rec, "\t").write(ctx, w, int(rec.NumRows()), threads)
+func (o Options) checkDelimited() error {
+	if o.Format != CSV && o.Format != TSV {
+		given := []bool{o.Delimiter != nil, o.NullText != nil, o.OmitHeader, o.EscapeFormulas}
+		if i := slices.Index(given, true); i >= 0 {
+			return wrong([]Setting{SetDelimiter, SetNullText, SetOmitHeader, SetEscapeFormulas}[i], "applies to csv and tsv, not to %s", o.Format)
+		}
+		return nil
+	}
+	r := o.delimiter()
+	if !utf8.ValidRune(r) || strings.ContainsRune("\"\r\n\x00\ufffd", r) {
+		return wrong(SetDelimiter, "cannot be %q", r)
+	}
+	if o.NullText != nil && strings.ContainsAny(*o.NullText, "\"\r\n"+string(r)) {
+		return wrong(SetNullText, "%q cannot have the delimiter, a quote or a line break", *o.NullText)
+	}
+	return nil
 }
 
-func delimited(rec arrow.Record, delimiter string) *layout {
-	d := &dialect{nan: "nan", inf: "inf", minusInf: "-inf", beforeClock: ' ', text: quoteIfAny(delimiter)}
+// delimited writes a header and a line for each row. NULL is never in quotes, and a
+// value that would pass for it always is.
+func (o *output) delimited() (sink, error) {
+	delimiter := string(o.delimiter())
+	d := &dialect{nan: "nan", inf: "inf", minusInf: "-inf", beforeClock: ' '}
+	if o.NullText != nil {
+		d.null = *o.NullText
+	}
+	d.text = quoteIfAny(delimiter, d.null)
+	if d.null != "" || !strings.Contains(delimiters, delimiter) {
+		d.protect = d.text // a date has dashes, and a number may be the text for NULL
+	}
 	// Readers guess the delimiter from the header, so a name hides all that they might take for it.
-	name := quoteIfAny(",;|\t")
-	l := &layout{end: "\n"}
+	name := quoteIfAny(delimiters+delimiter, d.null)
+	if o.EscapeFormulas {
+		// So does any text here, lest a spreadsheet with another delimiter find a formula within.
+		name = withoutFormula(name)
+		d.text = name
+	}
+	l := &layout{end: "\n", dialect: d}
 	var head []byte
 	before := ""
-	for i, values := range rec.Columns() {
-		head = name(append(head, before...), rec.ColumnName(i))
-		l.add(before, d.cell(values))
-		before = delimiter
+	for _, f := range o.schema.Fields() {
+		head = name(append(head, before...), f.Name)
+		l.before, before = append(l.before, before), delimiter
 	}
-	l.head = string(head) + "\n"
-	return l
+	if !o.OmitHeader {
+		l.head = string(head) + "\n"
+	}
+	l.empty = l.head
+	return o.text(l)
 }
 
 // quoteIfAny returns a function that writes a field, in quotes if it has one of
 // the delimiters or would otherwise not read back as it is.
-func quoteIfAny(delimiters string) func([]byte, string) []byte {
+func quoteIfAny(delimiters, null string) func([]byte, string) []byte {
 	var special [256]bool
-	for _, c := range []byte(delimiters + "\"\r\n") {
-		special[c] = true
+	for _, r := range delimiters + "\"\r\n" {
+		special[string(r)[0]] = true
 	}
 	return func(dst []byte, s string) []byte {
-		plain := s != "" && s[0] != ' ' && s[len(s)-1] != ' '
+		plain := s != "" && s[0] > ' ' && s[len(s)-1] > ' ' && s != null && !strings.HasPrefix(s, "\ufeff") && !strings.HasPrefix(s, "sep=")
 		for i := 0; plain && i < len(s); i++ {
 			plain = !special[s[i]]
 		}
@@ -59,5 +95,17 @@ func quoteIfAny(delimiters string) func([]byte, string) []byte {
 			}
 			dst, s = append(dst, '"'), rest
 		}
+	}
+}
+
+// withoutFormula puts an apostrophe before text that a spreadsheet would run.
+func withoutFormula(field func([]byte, string) []byte) func([]byte, string) []byte {
+	isSkipped := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) || r == '\ufeff' }
+	return func(dst []byte, s string) []byte {
+		first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(s, isSkipped))
+		if strings.ContainsRune("=+-@＝＋－＠", first) || s != "" && (s[0] == '\t' || s[0] == '\r' || s[0] == '\n') {
+			s = "'" + s
+		}
+		return field(dst, s)
 	}
 }

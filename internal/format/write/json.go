@@ -1,29 +1,24 @@
 package write
 
 import (
-	"context"
-	"io"
 	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 )
 
-// JSON writes an array with an object for each row.
-func JSON(ctx context.Context, w io.Writer, rec arrow.Record, threads int) error {
-	l := objects(rec)
-	l.head, l.joiner, l.tail = "[\n", ",\n", "\n]\n"
-	if rec.NumRows() == 0 {
-		l.head, l.tail = "[]\n", ""
-	}
-	return l.write(ctx, w, int(rec.NumRows()), threads)
+// json writes an array with an object for each row.
+func (o *output) json() (sink, error) {
+	l := object(o.schema.Fields())
+	l.head, l.joiner, l.tail, l.empty = "[\n", ",\n", "\n]\n", "[]\n"
+	return o.text(l)
 }
 
-// JSONLines writes an object on each line.
-func JSONLines(ctx context.Context, w io.Writer, rec arrow.Record, threads int) error {
-	l := objects(rec)
+// jsonLines writes an object on each line.
+func (o *output) jsonLines() (sink, error) {
+	l := object(o.schema.Fields())
 	l.end += "\n"
-	return l.write(ctx, w, int(rec.NumRows()), threads)
+	return o.text(l)
 }
 
 func jsonDialect() *dialect {
@@ -34,13 +29,10 @@ func jsonDialect() *dialect {
 	}
 }
 
-func objects(rec arrow.Record) *layout { return object(rec.Schema().Fields(), rec.Column) }
-
-func object(fields []arrow.Field, column func(int) arrow.Array) *layout {
-	l, opening := &layout{end: "}"}, "{"
-	for i, f := range fields {
-		l.add(string(appendJSONString([]byte(opening), f.Name))+":", jsonDialect().cell(column(i)))
-		opening = ","
+func object(fields []arrow.Field) *layout {
+	l, opening := &layout{end: "}", dialect: jsonDialect()}, "{"
+	for _, f := range fields {
+		l.before, opening = append(l.before, string(appendJSONString([]byte(opening), f.Name))+":"), ","
 	}
 	if len(fields) == 0 {
 		l.end = "{}"
@@ -56,13 +48,18 @@ func nested(values arrow.Array) cell {
 		// A key must be a string, so it is its plain text in quotes.
 		plain := &dialect{nan: "NaN", inf: "Infinity", minusInf: "-Infinity", beforeClock: 'T', nestsJSON: true}
 		plain.text = func(dst []byte, s string) []byte { return append(dst, s...) }
-		key, item := d.asText(plain.cell(a.Keys())), d.cell(a.Items())
+		entries := a.ListValues().(*array.Struct)
+		key, item := through(d.text, plain.cell(entries.Field(0))), d.cell(entries.Field(1))
 		return sequence(a, '{', '}', func(dst []byte, i int) []byte { return item(append(key(dst, i), ':'), i) })
 	case array.ListLike:
 		return sequence(a, '[', ']', d.cell(a.ListValues()))
 	case *array.Struct:
-		l := object(a.DataType().(*arrow.StructType).Fields(), a.Field)
-		return func(dst []byte, row int) []byte { return l.appendRows(dst, row, row+1) }
+		l, fields := object(a.DataType().(*arrow.StructType).Fields()), make([]arrow.Array, a.NumField())
+		for i := range fields {
+			fields[i] = a.Field(i)
+		}
+		cells := l.cells(fields)
+		return func(dst []byte, row int) []byte { return l.appendRow(dst, cells, row) }
 	}
 	return nil
 }
@@ -88,6 +85,10 @@ func appendJSONString(dst []byte, s string) []byte {
 	written := 0
 	for i := 0; i < len(s); {
 		r, size := rune(s[i]), 1
+		if ' ' <= r && r < 0x7f && r != '"' && r != '\\' {
+			i++
+			continue
+		}
 		if r >= utf8.RuneSelf {
 			r, size = utf8.DecodeRuneInString(s[i:])
 		}

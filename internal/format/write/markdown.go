@@ -1,32 +1,28 @@
 package write
 
 import (
-	"context"
-	"io"
 	"strings"
-
-	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/render"
 )
 
-// Markdown writes a table in GitHub's dialect, with every row and whole values.
-func Markdown(ctx context.Context, w io.Writer, rec arrow.Record, threads int) error {
+// markdown writes a table in GitHub's dialect, with every row and whole values.
+func (o *output) markdown() (sink, error) {
 	d := &dialect{null: "*null*", nan: "nan", inf: "inf", minusInf: "-inf", beforeClock: ' ', text: appendMarkdown}
-	l := &layout{end: " |\n"}
+	l := &layout{end: " |\n", dialect: d}
 	names, rule, before := []byte("|"), "|", "| "
-	for i, values := range rec.Columns() {
-		names = append(appendMarkdown(append(names, ' '), rec.ColumnName(i)), " |"...)
-		if render.IsNumber(values.DataType()) {
+	for _, f := range o.schema.Fields() {
+		names = append(appendMarkdown(append(names, ' '), f.Name), " |"...)
+		if render.IsNumber(f.Type) {
 			rule += "---:|"
 		} else {
 			rule += "---|"
 		}
-		l.add(before, d.cell(values))
-		before = " | "
+		l.before, before = append(l.before, before), " | "
 	}
 	l.head = string(names) + "\n" + rule + "\n"
-	return l.write(ctx, w, int(rec.NumRows()), threads)
+	l.empty = l.head
+	return o.text(l)
 }
 
 // appendMarkdown writes s so that it shows as itself, on a page or in a terminal.

@@ -10,6 +10,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 
+	"github.com/quiver-frame/quiver/internal/format/write/plain"
 	"github.com/quiver-frame/quiver/internal/render"
 )
 
@@ -20,12 +21,13 @@ type dialect struct {
 	quote              string // around dates, times and binary
 	beforeClock        byte   // in a timestamp
 	text               func(dst []byte, s string) []byte
-	nestsJSON          bool // lists and structs need no protection
+	protect            func(dst []byte, s string) []byte // if set, what is not text goes through it
+	nestsJSON          bool                              // lists and structs need no protection
 }
 
 func (d *dialect) cell(values arrow.Array) cell {
 	value := d.value(values)
-	if values.NullN() == 0 {
+	if !plain.MayHaveNulls(values) {
 		return value
 	}
 	return func(dst []byte, row int) []byte {
@@ -39,7 +41,7 @@ func (d *dialect) cell(values arrow.Array) cell {
 // value is cell for the rows that are not NULL.
 func (d *dialect) value(values arrow.Array) cell {
 	if c := d.number(values); c != nil {
-		return c
+		return through(d.protect, c)
 	}
 	if c := d.temporal(values); c != nil {
 		return d.quoted(c)
@@ -51,37 +53,40 @@ func (d *dialect) value(values arrow.Array) cell {
 		if d.nestsJSON {
 			return c
 		}
-		return d.asText(c)
+		return through(d.text, c)
 	}
 	switch a := values.(type) {
 	case *array.Null: // it has no validity bitmap
 		return func(dst []byte, _ int) []byte { return append(dst, d.null...) }
 	case *array.Boolean:
-		return func(dst []byte, row int) []byte { return strconv.AppendBool(dst, a.Value(row)) }
+		return through(d.protect, func(dst []byte, row int) []byte { return strconv.AppendBool(dst, a.Value(row)) })
 	case interface{ Value(int) string }:
 		return func(dst []byte, row int) []byte { return d.text(dst, a.Value(row)) }
 	case interface{ Value(int) []byte }:
 		return d.quoted(func(dst []byte, row int) []byte { return hex.AppendEncode(append(dst, "0x"...), a.Value(row)) })
 	}
-	shown := render.Cells(values) // intervals and float16
+	shown := render.Cells(values) // intervals
 	return func(dst []byte, row int) []byte { return d.text(dst, shown(row)) }
 }
 
 func (d *dialect) quoted(c cell) cell {
 	if d.quote == "" {
-		return c
+		return through(d.protect, c)
 	}
 	return func(dst []byte, row int) []byte { return append(c(append(dst, d.quote...), row), d.quote...) }
 }
 
-// asText protects what c writes as it would a string.
-func (d *dialect) asText(c cell) cell {
+// through passes what c writes through protect, if there is one.
+func through(protect func([]byte, string) []byte, c cell) cell {
+	if protect == nil {
+		return c
+	}
 	return func(dst []byte, row int) []byte {
 		start := len(dst)
 		dst = c(dst, row)
 		// The protected text goes after the plain one, and then moves into its place.
 		end := len(dst)
-		dst = d.text(dst, unsafe.String(unsafe.SliceData(dst[start:]), end-start))
+		dst = protect(dst, unsafe.String(unsafe.SliceData(dst[start:]), end-start))
 		return slices.Delete(dst, start, end)
 	}
 }
@@ -129,6 +134,10 @@ func (d *dialect) number(values arrow.Array) cell {
 		return unsigned(a.Uint32Values())
 	case *array.Uint64:
 		return unsigned(a.Uint64Values())
+	case *array.Float16:
+		return func(dst []byte, row int) []byte {
+			return d.appendFloat(dst, render.WidenHalf(a.Value(row).Uint16()), 32)
+		}
 	case *array.Float32:
 		return func(dst []byte, row int) []byte { return d.appendFloat(dst, float64(a.Value(row)), 32) }
 	case *array.Float64:

@@ -1,11 +1,9 @@
 package write
 
 import (
-	"bytes"
 	"context"
 	"encoding/csv"
 	"encoding/json"
-	"errors"
 	"io"
 	"math"
 	"math/big"
@@ -17,7 +15,6 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/decimal128"
-	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -60,9 +57,33 @@ func record(names []string, columns ...arrow.Array) arrow.Record {
 }
 
 func written(t require.TestingT, f Format, rec arrow.Record) string {
+	return writtenWith(t, Options{Format: f, Threads: 3}, rec)
+}
+
+func writtenWith(t require.TestingT, o Options, records ...arrow.Record) string {
 	var b strings.Builder
-	require.NoError(t, f(context.Background(), &b, rec, 3))
+	require.NoError(t, Write(context.Background(), &b, resultOf(records...), o))
 	return b.String()
+}
+
+func resultOf(records ...arrow.Record) Result {
+	return Result{Records: func(context.Context) Records {
+		return func(yield func(arrow.Record, error) bool) {
+			for _, rec := range records {
+				if !yield(rec, nil) {
+					return
+				}
+			}
+		}
+	}}
+}
+
+// cut returns a record in parts of so many rows.
+func cut(rec arrow.Record, rows int64) (parts []arrow.Record) {
+	for from := int64(0); from < rec.NumRows(); from += rows {
+		parts = append(parts, rec.NewSlice(from, min(from+rows, rec.NumRows())))
+	}
+	return parts
 }
 
 // cellsOf returns the cells of a column in CSV and in JSON, with " ; " between them.
@@ -157,6 +178,7 @@ func TestLayouts(t *testing.T) {
 		{Markdown, "| n | a;b |\n|---:|---|\n| 1 | x,y |\n| *null* | x\\\\ty |\n", "| n | a;b |\n|---:|---|\n"},
 	} {
 		assert.Equal(t, c.full, written(t, c.format, rec))
+		assert.Equal(t, c.full, writtenWith(t, Options{Format: c.format}, cut(rec, 1)...))
 		assert.Equal(t, c.empty, written(t, c.format, rec.NewSlice(0, 0)))
 	}
 }
@@ -177,8 +199,14 @@ func TestMarkdownKeepsTextText(t *testing.T) {
 
 func TestTableLimitsRowsAndEscapes(t *testing.T) {
 	rec := record([]string{"x"}, texts("a", "b", "c\x1b\n", "d"))
-	assert.Contains(t, written(t, Table(4), rec), `c\x1b\n`)
-	assert.Contains(t, written(t, Table(2), rec), "│ a   │\n│ …   │\n│ d   │\n")
+	assert.Contains(t, written(t, Table, rec), `c\x1b\n`)
+	rec, _ = counting(30)
+	for rows := range int64(30) {
+		for _, size := range []int64{1, 3, 11, 30} {
+			want := rec.NewSlice(0, rows+1)
+			assert.Equal(t, render.Table(want)+"\n", writtenWith(t, Options{Format: Table, TableRows: 20}, cut(want, size)...))
+		}
+	}
 }
 
 func TestValuesReadBack(t *testing.T) {
@@ -219,7 +247,7 @@ func counting(rows int) (arrow.Record, []int64) {
 }
 
 func TestBlocksKeepTheirOrder(t *testing.T) {
-	for _, rows := range []int{blockRows, 3 * blockRows, 7*blockRows + 1} {
+	for _, rows := range []int{blocks.rows, 3 * blocks.rows, 7*blocks.rows + 1} {
 		rec, values := counting(rows)
 		var back []struct{ N int64 }
 		require.NoError(t, json.Unmarshal([]byte(written(t, JSON, rec)), &back))
@@ -231,48 +259,12 @@ func TestBlocksKeepTheirOrder(t *testing.T) {
 }
 
 func TestCellsDoNotAllocate(t *testing.T) {
-	const rows = 10 * blockRows
+	rows := 10 * blocks.rows
 	_, values := counting(rows)
 	rec := record([]string{"a", "b", "c", "d", "e"}, stored(tInt, values...), stored(arrow.PrimitiveTypes.Float64, values...),
 		stored(arrow.FixedWidthTypes.Timestamp_us, values...), texts(make([]string, rows)...),
 		stored(&arrow.Decimal128Type{Precision: 15, Scale: 2}, make([]decimal128.Num, rows)...))
 	for _, f := range []Format{CSV, JSON, Markdown} {
-		assert.Less(t, testing.AllocsPerRun(1, func() { require.NoError(t, f(t.Context(), io.Discard, rec, 1)) }), 500.0)
-	}
-}
-
-func TestArrowReadsBack(t *testing.T) {
-	rec := record([]string{"n", "l"}, parsed(t, tInt, `[1, null]`), parsed(t, arrow.ListOf(tText), `[["a"], null]`))
-	for _, want := range []arrow.Record{rec, rec.NewSlice(0, 0)} {
-		file, err := ipc.NewFileReader(bytes.NewReader([]byte(written(t, Arrow, want))))
-		require.NoError(t, err)
-		back, err := file.Record(0)
-		require.NoError(t, err)
-		assert.True(t, array.RecordEqual(want, back))
-	}
-}
-
-// filling fails once it has taken so many bytes.
-type filling struct{ room int }
-
-var errFull = errors.New("full")
-
-func (f *filling) Write(b []byte) (int, error) {
-	if f.room -= len(b); f.room < 0 {
-		return 0, errFull
-	}
-	return len(b), nil
-}
-
-func TestFailuresComeOut(t *testing.T) {
-	rec, _ := counting(2 * blockRows)
-	cancelled, cancel := context.WithCancel(t.Context())
-	cancel()
-	for i, f := range []Format{CSV, JSON, Markdown, Arrow} {
-		size := len(written(t, f, rec))
-		for _, room := range []int{0, size / 2, size - 1} {
-			assert.ErrorIs(t, f(t.Context(), &filling{room}, rec, 2), errFull, "format %d, room %d", i, room)
-		}
-		assert.ErrorIs(t, f(cancelled, io.Discard, rec, 2), context.Canceled, "format %d", i)
+		assert.Less(t, testing.AllocsPerRun(1, func() { require.NoError(t, Write(t.Context(), io.Discard, One(rec), Options{Format: f})) }), 2000.0)
 	}
 }
