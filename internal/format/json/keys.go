@@ -1,0 +1,101 @@
+package json
+
+import "encoding/binary"
+
+// keys numbers the keys of the objects in one place of a file. Such objects mostly have
+// the same keys in the same order, so it expects after each key what followed it last time.
+type keys struct {
+	numbers map[string]int
+	leads   []lead // [0] opens an object, and [n+1] follows the value of key n
+}
+
+// lead is the text from the end of one value to the start of the next, such as `, "a": `.
+// Its first words are kept apart, since comparing them needs no call.
+type lead struct {
+	words, masks [3]uint64
+	rest         []byte
+	size, key    int
+}
+
+// What [keys.next] returns in place of a key's number.
+const (
+	noKey      = -1 // before the first key, and after the last
+	unknownKey = -2
+)
+
+func (k *keys) add(key string) int {
+	if k.numbers == nil {
+		k.numbers = map[string]int{}
+	}
+	n := len(k.numbers)
+	k.numbers[key] = n
+	return n
+}
+
+// next moves from the opening brace, or from the end of the value of key previous, to
+// the next value, and returns the number of its key. For an unknownKey, p.unknown is its text.
+func (k *keys) next(p *parser, i, previous int) (int, int) {
+	if uint(previous+1) < uint(len(k.leads)) {
+		l, text := &k.leads[previous+1], p.text[i:i+24]
+		differ := (binary.LittleEndian.Uint64(text)^l.words[0])&l.masks[0] |
+			(binary.LittleEndian.Uint64(text[8:])^l.words[1])&l.masks[1] |
+			(binary.LittleEndian.Uint64(text[16:])^l.words[2])&l.masks[2]
+		if differ == 0 && l.size > 0 && (l.size <= 24 || l.size <= p.end-i && string(p.text[i+24:i+l.size]) == string(l.rest)) {
+			return l.key, p.space(i + l.size)
+		}
+	}
+	return k.lookUp(p, i, previous)
+}
+
+func (k *keys) lookUp(p *parser, from, previous int) (int, int) {
+	i, ok := p.item(from, previous == noKey, '}')
+	if !ok {
+		return noKey, i
+	}
+	key, i := p.key(i)
+	if p.fault != nil {
+		return noKey, i
+	}
+	n, ok := k.numbers[string(key)]
+	if !ok {
+		p.unknown = key
+		return unknownKey, i
+	}
+	if previous != unknownKey {
+		if missing := previous + 2 - len(k.leads); missing > 0 {
+			k.leads = append(k.leads, make([]lead, missing)...)
+		}
+		l := &k.leads[previous+1]
+		l.size, l.key, l.rest = i-from, n, p.text[min(from+24, i):i]
+		for w := range l.words {
+			l.words[w] = binary.LittleEndian.Uint64(p.text[from+8*w:])
+			l.masks[w] = 1<<(8*uint(max(l.size-8*w, 0))) - 1
+		}
+	}
+	return n, i
+}
+
+// member is a key of an object and the position of its value.
+type member struct {
+	key   string
+	value int
+}
+
+// members lists an object that has been checked. A repeated key keeps its first place
+// and takes its last value.
+func (p *parser) members(i int) ([]member, int) {
+	var members []member
+	places := map[string]int{}
+	i, ok := p.item(i, true, '}')
+	for ok {
+		key, value := p.key(i)
+		if place, repeated := places[string(key)]; repeated {
+			members[place].value = value
+		} else {
+			m := member{string(key), value}
+			places[m.key], members = len(members), append(members, m)
+		}
+		i, ok = p.item(p.skip(value), false, '}')
+	}
+	return members, i
+}
