@@ -43,10 +43,16 @@ class Stretch {
       case 4: return write_values<u32>(out, f);
       case 8: return write_values<u64>(out, f);
       case 16: return f.rep == Rep::I64 && !out.from ? write_values<i64, i128>(out, f) : write_values<i128>(out, f);
+      case 24: return write_values<State<24>>(out, f);
+      case 48: return write_values<State<48>>(out, f);
     }
   }
 
  private:
+  template <int Size> struct State {  // of a fold
+    char bytes[Size];
+  };
+
   // Calls visit(column, row's number here, its index in the column or -1) on each row.
   template <class Visit> QV_INLINE void with_places(const Output& out, const Field& f, const Visit& visit) {
     if (listed_ != &f) list_positions(f);

@@ -5,14 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"time"
 
-	"github.com/quiver-frame/quiver/alir"
-	"github.com/quiver-frame/quiver/codegen"
 	"github.com/quiver-frame/quiver/internal/engine"
-	"github.com/quiver-frame/quiver/plan"
-	"github.com/quiver-frame/quiver/plan/lower"
-	"github.com/quiver-frame/quiver/storage/column"
+	"github.com/quiver-frame/quiver/internal/query"
 )
 
 // Option changes how a query runs.
@@ -34,12 +29,19 @@ func Threads(n int) Option { return Option{func(s *settings) { s.threads = n }} 
 // The default is three quarters of the machine's or the container's memory.
 func MemoryLimit(bytes int64) Option { return Option{func(s *settings) { s.memory = &bytes }} }
 
-// limited puts the limit in the context, which also reaches the queries that sources run.
-func (s settings) limited(ctx context.Context) context.Context {
-	if s.memory == nil {
-		return ctx
+// start returns the runner of a query and its context. That has the memory limit, which so
+// reaches the queries that sources run too.
+func start(ctx context.Context, opts []Option) (context.Context, *query.Runner, error) {
+	s, err := settingsOf(opts)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case ctx == nil:
+		return nil, nil, errors.New("the context is nil")
+	case s.memory != nil:
+		ctx = engine.WithMemoryLimit(ctx, *s.memory)
 	}
-	return engine.WithMemoryLimit(ctx, *s.memory)
+	return ctx, &query.Runner{Threads: s.threads}, nil
 }
 
 func settingsOf(opts []Option) (settings, error) {
@@ -66,101 +68,29 @@ func (f *Frame) Collect(opts ...Option) (*Table, error) {
 // CollectContext is [Frame.Collect], but stops reading, compiling or running
 // when ctx ends.
 func (f *Frame) CollectContext(ctx context.Context, opts ...Option) (*Table, error) {
-	return collect(ctx, "Collect", f.compile, opts)
+	return collect(ctx, "Collect", opts, func(ctx context.Context, r *query.Runner) (names []string, rows query.Rows, err error) {
+		root, rows, ok := f.preview(ctx, r)
+		if !ok {
+			stop := r.Timing(query.Planning)
+			root, err = f.node()
+			if stop(); err != nil {
+				return nil, rows, err
+			}
+			rows, err = r.Collect(ctx, root)
+		}
+		return root.Schema().Names(), rows, err
+	})
 }
 
-// compiler takes a chain or a program as far as C++.
-type compiler func(context.Context, settings) (*compilation, error)
-
-func (compile compiler) with(ctx context.Context, opts []Option) (*compilation, error) {
-	s, err := settingsOf(opts)
-	switch {
-	case err != nil:
-		return nil, err
-	case ctx == nil:
-		return nil, errors.New("the context is nil")
-	}
-	return compile(s.limited(ctx), s)
-}
-
-func collect(ctx context.Context, op string, compile compiler, opts []Option) (t *Table, err error) {
+func collect(ctx context.Context, op string, opts []Option, run func(context.Context, *query.Runner) ([]string, query.Rows, error)) (_ *Table, err error) {
 	defer guard(op, &err)
-	c, err := compile.with(ctx, opts)
-	if err == nil {
-		t, err = c.run(ctx)
-	}
-	return t, failure(op, err)
-}
-
-// compilation is a query after each stage, up to C++.
-type compilation struct {
-	settings
-	names   []string
-	results []column.Result
-	query   *plan.Query // nil for a program that was written as ALIR
-	program *alir.Program
-	kernel  *codegen.Kernel
-	stats   Stats
-}
-
-// maxOperators is far above real queries, and g++ would take minutes over more.
-const maxOperators = 4000
-
-func (f *Frame) compile(ctx context.Context, s settings) (*compilation, error) {
-	start := time.Now()
-	root, err := f.node()
+	ctx, r, err := start(ctx, opts)
 	if err != nil {
-		return nil, err
+		return nil, failure(op, err)
 	}
-	query := plan.Resolve(root)
-	if plan.Size(query.Root) > maxOperators {
-		return nil, fmt.Errorf("the query has more than %d operators; Collect a part of it, and go on from Lazy", maxOperators)
-	}
-	c := &compilation{settings: s, names: query.Labels}
-
-	loading := time.Now()
-	tables, err := loadScans(ctx, query.Scans(), s.threads)
+	names, rows, err := run(ctx, r)
 	if err != nil {
-		return nil, err
+		return nil, failure(op, err)
 	}
-	c.stats.Load = time.Since(loading)
-
-	if c.query, err = plan.Optimize(query, tables); err != nil {
-		return nil, err
-	}
-	program, inputs := lower.Query(c.query)
-	c.results, _ = c.query.Results()
-	if err := c.generate(program, inputs); err != nil {
-		return nil, err
-	}
-	c.stats.Plan = time.Since(start) - c.stats.Load
-	return c, nil
-}
-
-func (c *compilation) generate(program *alir.Program, inputs map[string]*column.Table) (err error) {
-	if err := program.Check(); err != nil {
-		return err
-	}
-	c.program = program
-	c.kernel, err = codegen.Generate(program, inputs)
-	return err
-}
-
-// resultsOf returns a column for each attribute of an output.
-func resultsOf(output *alir.Relation) []column.Result {
-	results := make([]column.Result, len(output.Attrs))
-	for i, a := range output.Attrs {
-		results[i] = column.Result{Attr: i, Info: a.Info}
-	}
-	return results
-}
-
-func (c *compilation) run(ctx context.Context) (*Table, error) {
-	result, err := engine.Run(c.limited(ctx), c.kernel, c.results, c.threads)
-	if err != nil {
-		return nil, err
-	}
-	stats := c.stats
-	stats.Compiled, stats.Compile, stats.Run = result.Compiled, result.CompileTime, result.RunTime
-	return newTable(c.names, result.Columns, result.Rows, stats), nil
+	return newTable(names, rows.Columns, rows.Count, Stats(r.Stats())), nil
 }

@@ -56,6 +56,10 @@ func failure(op string, err error) error {
 // guard turns a panic of the compiler's own into an error.
 func guard(op string, err *error) {
 	if p := recover(); p != nil {
-		*err = &Error{op, fmt.Errorf("internal error: %v", p)}
+		*err = internalError(op, p)
 	}
+}
+
+func internalError(op string, panicked any) error {
+	return &Error{op, fmt.Errorf("internal error: %v", panicked)}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/query"
 )
 
 // Stage is a form that a query takes on its way to the machine.
@@ -20,35 +21,55 @@ const (
 	StageCPP  Stage = "cpp"  // the kernel's source
 )
 
-// Explain shows the query at a stage. It reads the inputs, because their
-// statistics shape the plan, but does not compile or run the query.
+// Explain shows the query at a stage. It reads the inputs, because their statistics
+// shape the plan, but does not compile or run the query.
+//
+// A query that streams has several kernels, each under a title. They are planned
+// from the first rows of each stream, on which all but the last do run.
 func (f *Frame) Explain(stage Stage, opts ...Option) (string, error) {
-	return explain("Explain", f.compile, stage, opts)
+	return explain("Explain", stage, opts, func(ctx context.Context, r *query.Runner, show func(string, *query.Kernel)) error {
+		root, err := f.node()
+		if err != nil {
+			return err
+		}
+		return r.Explain(ctx, root, show)
+	})
 }
 
-func explain(op string, compile compiler, stage Stage, opts []Option) (text string, err error) {
+func explain(op string, stage Stage, opts []Option, find func(context.Context, *query.Runner, func(string, *query.Kernel)) error) (_ string, err error) {
 	defer guard(op, &err)
-	c, err := compile.with(context.Background(), opts)
+	var titles []string
+	var kernels []*query.Kernel
+	ctx, r, err := start(context.Background(), opts)
 	if err == nil {
-		text, err = c.explain(stage)
+		err = find(ctx, r, func(title string, k *query.Kernel) { titles, kernels = append(titles, title), append(kernels, k) })
 	}
-	return text, failure(op, err)
+	texts := make([]string, len(kernels))
+	for i := 0; i < len(texts) && err == nil; i++ {
+		if texts[i], err = textOf(kernels[i], stage); len(texts) > 1 || titles[i] != query.Once {
+			texts[i] = fmt.Sprintf("// %d. %s\n%s\n", i+1, titles[i], strings.TrimRight(texts[i], "\n"))
+		}
+	}
+	if err != nil {
+		return "", failure(op, err)
+	}
+	return strings.Join(texts, "\n"), nil
 }
 
-func (c *compilation) explain(stage Stage) (string, error) {
+func textOf(k *query.Kernel, stage Stage) (string, error) {
 	switch stage {
 	case StagePlan:
-		if c.query == nil {
+		if k.Plan == nil {
 			return "", errors.New("a program that is written as ALIR has no plan")
 		}
-		return c.query.String(), nil
+		return k.Plan.String(), nil
 	case StageALIR:
-		return c.program.String(), nil
+		return k.Program.String(), nil
 	case StageCPP:
-		return c.kernel.Source, nil
+		return k.Code.Source, nil
 	case StageIM:
 		var parts []string
-		for _, l := range c.kernel.Loops {
+		for _, l := range k.Code.Loops {
 			part := fmt.Sprintf("%s\nwritten as %s\n", alir.Head(l.For)[0], l.Form)
 			if l.Machine != nil {
 				part += l.Machine.String()

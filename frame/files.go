@@ -2,30 +2,83 @@ package frame
 
 import (
 	"context"
+	"errors"
+	"iter"
+	"sync"
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/quiver-frame/quiver/internal/query"
 	"github.com/quiver-frame/quiver/plan"
-	"github.com/quiver-frame/quiver/storage/column"
 )
 
 // opener settles the types of some files. If start is positive, it may infer them from
 // about so many bytes, and return a [scan.Sampled].
 type opener = func(start int64) (scan.Source, error)
 
+// previewBytes is the start of a large text file, from which alone a Head may be answered.
+const previewBytes = 8 << 20
+
+var errNoDraft = errors.New("the frame needs no draft")
+
 // scanFiles returns a frame of the files that open finds, on first use.
 func scanFiles(op, name string, open opener) *Frame {
-	return newFrame(op, func() (plan.Node, error) {
-		from, err := open(0)
+	var mu sync.Mutex
+	var whole scan.Source
+	f := newFrame(op, func() (n plan.Node, err error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if whole == nil {
+			if whole, err = open(0); err != nil {
+				return nil, err
+			}
+		}
+		return scanSource(op, name, whole, false)
+	})
+	start := sync.OnceValues(func() (scan.Source, error) { return open(previewBytes) })
+	f.draft = func() (plan.Node, error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if whole != nil {
+			return nil, errNoDraft
+		}
+		from, err := start()
 		if err != nil {
 			return nil, err
 		}
-		load := func(ctx context.Context, positions []int, threads int) (*column.Table, error) {
-			t, err := scan.Read(ctx, from, scan.Request{Columns: positions}, threads)
-			if err != nil {
-				return nil, err
-			}
-			return wrapTable(t)
+		if sampled, ok := from.(scan.Sampled); !ok || !sampled.Partial() {
+			whole = from
+			return nil, errNoDraft
 		}
-		return (&source{op: op, name: name, load: load}).scanLike(from.Schema())
-	})
+		return scanSource(op, name, from, true)
+	}
+	return f
+}
+
+func scanSource(op, name string, from scan.Source, partial bool) (plan.Node, error) {
+	stream := &query.Stream{
+		Schema: from.Schema(),
+		Rows:   func(context.Context, bool) int64 { return max(from.Rows(), 1) },
+		Pieces: func(ctx context.Context, r scan.Request, _ int) iter.Seq2[scan.Piece, error] {
+			return from.Pieces(ctx, r)
+		},
+	}
+	return (&source{op: op, name: name, stream: stream, partial: partial}).scanLike(from.Schema())
+}
+
+// preview answers a chain that only shows the first rows of a large text file from its
+// start, if that has enough of them. It spares the pass that settles the types.
+func (f *Frame) preview(ctx context.Context, r *query.Runner) (root plan.Node, rows query.Rows, ok bool) {
+	if f == nil || f.draft == nil {
+		return nil, rows, false
+	}
+	root, err := f.draft()
+	if err != nil {
+		return nil, rows, false // any true error comes again from the whole file
+	}
+	limit, from := query.Preview(root)
+	if s, _ := from.(*source); s == nil || !s.partial || limit < 1 {
+		return nil, rows, false
+	}
+	rows, err = (&query.Runner{Threads: r.Threads}).Collect(ctx, root)
+	return root, rows, err == nil && rows.Count == limit
 }

@@ -18,11 +18,13 @@ import (
 // Frame is a lazy chain of operations. Making one reads no file and no row.
 type Frame struct {
 	build func() (plan.Node, error)
+	// draft, if set, is build over the start of a large text file, or fails. See preview.
+	draft func() (plan.Node, error)
 	verb  string // that the frame is a step of, and that its errors name
 }
 
 func init() {
-	bridge.Offer(bridge.Frames[Frame, Operand]{New: newFrame, Plan: (*Frame).node, Constant: constant, Keep: keep, Scan: scanFiles, Rules: scanRules})
+	bridge.Offer(bridge.Frames[Frame, Operand]{New: derived, Constant: constant, Keep: keep, Scan: scanFiles, Rules: scanRules})
 }
 
 // newFrame defers build to first use, and attributes its error to op.
@@ -32,6 +34,22 @@ func newFrame(op string, build func() (plan.Node, error)) *Frame {
 		n, err = build()
 		return n, failure(op, err)
 	})}
+}
+
+// derived is newFrame for a plan that is made of those of other frames.
+func derived(op string, inputs []*Frame, build func(planOf func(*Frame) (plan.Node, error)) (plan.Node, error)) *Frame {
+	next := newFrame(op, func() (plan.Node, error) { return build((*Frame).node) })
+	if slices.ContainsFunc(inputs, func(f *Frame) bool { return f != nil && f.draft != nil }) {
+		next.draft = func() (plan.Node, error) {
+			return build(func(f *Frame) (plan.Node, error) {
+				if f == nil || f.draft == nil {
+					return nil, errNoDraft
+				}
+				return f.draft()
+			})
+		}
+	}
+	return next
 }
 
 func (f *Frame) node() (plan.Node, error) {
@@ -52,8 +70,8 @@ func (f *Frame) blame(op string) string {
 // then adds an operation to the chain.
 func (f *Frame) then(op string, step func(input plan.Node, r term.Resolver) (plan.Node, error)) *Frame {
 	op = f.blame(op)
-	next := newFrame(op, func() (plan.Node, error) {
-		input, err := f.node()
+	next := derived(op, []*Frame{f}, func(planOf func(*Frame) (plan.Node, error)) (plan.Node, error) {
+		input, err := planOf(f)
 		if err != nil {
 			return nil, err
 		}
@@ -66,7 +84,7 @@ func (f *Frame) then(op string, step func(input plan.Node, r term.Resolver) (pla
 // via adds a verb that stands for a chain of others.
 func (f *Frame) via(op string, steps func(*Frame, plan.Schema) (*Frame, error)) *Frame {
 	return f.then(op, func(input plan.Node, _ term.Resolver) (plan.Node, error) {
-		last, err := steps(&Frame{f.build, f.blame(op)}, input.Schema())
+		last, err := steps(&Frame{build: func() (plan.Node, error) { return input, nil }, verb: f.blame(op)}, input.Schema())
 		if err != nil {
 			return nil, err
 		}
@@ -81,11 +99,15 @@ func (f *Frame) Schema() (*arrow.Schema, error) {
 	if err != nil {
 		return nil, failure("Schema", err)
 	}
+	return schemaOf(n), nil
+}
+
+func schemaOf(n plan.Node) *arrow.Schema {
 	fields := make([]arrow.Field, len(n.Schema()))
 	for i, field := range n.Schema() {
 		fields[i] = arrow.Field{Name: field.Name, Type: column.ArrowType(field.Info.Type), Nullable: true}
 	}
-	return arrow.NewSchema(fields, nil), nil
+	return arrow.NewSchema(fields, nil)
 }
 
 // Select keeps only the given columns, which may be computed. If they have

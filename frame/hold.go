@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quiver-frame/quiver/internal/query"
 	"github.com/quiver-frame/quiver/internal/term"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -26,7 +27,7 @@ func (h *heldRows) columns(names []string) []*column.Column {
 }
 
 func (h *heldRows) measure(ctx context.Context, names []string, threads int) error {
-	return measure(ctx, &column.Table{Columns: h.columns(names)}, threads, func(i int) string { return names[i] })
+	return query.Measure(ctx, &column.Table{Columns: h.columns(names)}, threads, func(i int) string { return names[i] })
 }
 
 func (h *heldRows) frame() *Frame {
@@ -40,7 +41,7 @@ func (f *Frame) hold(ctx context.Context, threads int) (*heldRows, error) {
 		return nil, err
 	}
 	h := &heldRows{name: plan.SourceName(n), schema: n.Schema()}
-	if scan, ok := n.(*plan.Scan); ok && scan.Table == nil && scan.Source.(*source).inMemory {
+	if scan, ok := n.(*plan.Scan); ok && scan.Table == nil && scan.Source.(*source).stream == nil {
 		h.table, err = scan.Source.(*source).load(ctx, scan.Columns, threads)
 		return h, failure(scan.Source.(*source).op, err)
 	}
@@ -73,7 +74,7 @@ func (f *Frame) held(op string, columns []string, prepare func(ctx context.Conte
 		}
 		turn := make(chan struct{}, 1)
 		var table *column.Table
-		s := &source{op: op, name: plan.SourceName(input), inMemory: true}
+		s := &source{op: op, name: plan.SourceName(input)}
 		s.load = func(ctx context.Context, positions []int, threads int) (*column.Table, error) {
 			select {
 			case turn <- struct{}{}:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/engine"
+	"github.com/quiver-frame/quiver/internal/query"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -65,9 +66,9 @@ func (h *heldRows) index(ctx context.Context, levels []Level, keys []string, thr
 		}
 		output.Levels = append(output.Levels, stored)
 	}
-	c := &compilation{}
 	program := &alir.Program{Inputs: []*alir.Relation{input}, Output: output, Body: []alir.Stmt{alir.Copy(input)}}
-	if err := c.generate(program, map[string]*column.Table{input.Name: h.table}); err != nil {
+	k, err := query.Generate(program, map[string]*column.Table{input.Name: h.table})
+	if err != nil {
 		if inner := (*alir.Error)(nil); errors.As(err, &inner) {
 			return inner.Err
 		}
@@ -75,7 +76,7 @@ func (h *heldRows) index(ctx context.Context, levels []Level, keys []string, thr
 	}
 	// Only a user's own layer can keep pointers to the text of its keys.
 	keepsText := levels[0].layer.Hosted && slices.ContainsFunc(h.columns(levels[0].columns), func(c *column.Column) bool { return c.Type.Kind.IsText() })
-	result, index, err := engine.BuildIndex(ctx, c.kernel, resultsOf(output), threads, keepsText)
+	result, index, err := engine.BuildIndex(ctx, k.Code, k.Results, threads, keepsText)
 	if err != nil {
 		return err
 	}

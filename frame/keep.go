@@ -18,7 +18,7 @@ func keep(op, name string, open opener) *Frame {
 			return nil, err
 		}
 		k := &keeper{from: from}
-		return (&source{op: op, name: name, inMemory: true, load: k.load}).scanLike(from.Schema())
+		return (&source{op: op, name: name, load: k.load}).scanLike(from.Schema())
 	})
 }
 

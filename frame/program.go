@@ -7,10 +7,10 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/ident"
+	"github.com/quiver-frame/quiver/internal/query"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/storage"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -40,33 +40,47 @@ func (p *Program) Collect(opts ...Option) (*Table, error) {
 
 // CollectContext is [Program.Collect], but stops when ctx ends.
 func (p *Program) CollectContext(ctx context.Context, opts ...Option) (*Table, error) {
-	return collect(ctx, "ALIR", p.compile, opts)
+	return collect(ctx, "ALIR", opts, func(ctx context.Context, r *query.Runner) ([]string, query.Rows, error) {
+		k, err := p.compile(ctx, r)
+		if err != nil {
+			return nil, query.Rows{}, err
+		}
+		rows, err := r.Run(ctx, k, r.Threads)
+		return attrNames(k.Program.Output.Attrs), rows, err
+	})
 }
 
 // Explain shows the program at any stage after [StagePlan].
 func (p *Program) Explain(stage Stage, opts ...Option) (string, error) {
-	return explain("ALIR", p.compile, stage, opts)
+	return explain("ALIR", stage, opts, func(ctx context.Context, r *query.Runner, show func(string, *query.Kernel)) error {
+		k, err := p.compile(ctx, r)
+		if err == nil {
+			show(query.Once, k)
+		}
+		return err
+	})
 }
 
-func (p *Program) compile(ctx context.Context, s settings) (*compilation, error) {
-	start := time.Now()
+func (p *Program) compile(ctx context.Context, runner *query.Runner) (*query.Kernel, error) {
+	loaded := runner.Timing(query.Loading)
 	catalog := alir.Catalog{Layers: p.layers}
 	held := map[string]*heldRows{}
 	for _, name := range slices.Sorted(maps.Keys(p.inputs)) {
 		if !strings.Contains(p.text, name) {
 			continue
 		}
-		h, err := p.inputs[name].hold(ctx, s.threads)
+		h, err := p.inputs[name].hold(ctx, runner.Threads)
 		if err != nil {
 			return nil, err
 		}
-		r, err := h.relation(ctx, name, p.text, s.threads)
+		r, err := h.relation(ctx, name, p.text, runner.Threads)
 		if err != nil {
 			return nil, err
 		}
 		held[name], catalog.Inputs = h, append(catalog.Inputs, r)
 	}
-	c := &compilation{settings: s, stats: Stats{Load: time.Since(start)}}
+	loaded()
+	defer runner.Timing(query.Planning)()
 
 	program, err := alir.Parse(p.text, catalog)
 	if err != nil {
@@ -78,7 +92,7 @@ func (p *Program) compile(ctx context.Context, s settings) (*compilation, error)
 		if h == nil {
 			return nil, fmt.Errorf("no frame is given for the input %s", r.Name)
 		}
-		if err := h.checkUnique(ctx, r, s.threads); err != nil {
+		if err := h.checkUnique(ctx, r, runner.Threads); err != nil {
 			return nil, fmt.Errorf("input %s: %w", r.Name, err)
 		}
 		if !h.liesAs(r) {
@@ -86,10 +100,7 @@ func (p *Program) compile(ctx context.Context, s settings) (*compilation, error)
 		}
 		tables[r.Name] = &column.Table{Rows: h.table.Rows, Columns: h.columns(attrNames(r.Attrs)), Layout: h.table.Layout}
 	}
-	c.names, c.results = attrNames(program.Output.Attrs), resultsOf(program.Output)
-	err = c.generate(program, tables)
-	c.stats.Plan = time.Since(start) - c.stats.Load
-	return c, err
+	return query.Generate(program, tables)
 }
 
 func attrNames(attrs []alir.Attr) []string {

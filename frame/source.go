@@ -7,6 +7,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 
+	"github.com/quiver-frame/quiver/internal/query"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage/column"
@@ -16,9 +17,19 @@ import (
 type source struct {
 	op, name string
 	names    []string
-	inMemory bool // load is cheap after its first call, and always returns the same columns
-	// load returns the columns at the given positions.
-	load func(ctx context.Context, positions []int, threads int) (*column.Table, error)
+	// load returns the columns at the given positions. It is cheap after its first call,
+	// and always returns the same columns.
+	load    func(ctx context.Context, positions []int, threads int) (*column.Table, error)
+	stream  *query.Stream // in place of load
+	partial bool          // it has only the start of its files
+}
+
+func (s *source) Stream() *query.Stream { return s.stream }
+
+func (s *source) Blame(err error) error { return failure(s.op, err) }
+
+func (s *source) Load(ctx context.Context, positions []int, threads int) (*column.Table, error) {
+	return s.load(ctx, positions, threads)
 }
 
 func (s *source) Name() string { return s.name }
@@ -29,7 +40,7 @@ func memorySource(op, name string, table *column.Table) *source {
 	load := func(_ context.Context, positions []int, _ int) (*column.Table, error) {
 		return table.Select(positions), nil
 	}
-	return &source{op: op, name: name, inMemory: true, load: load}
+	return &source{op: op, name: name, load: load}
 }
 
 // scanOf returns the node that reads all of s, whose columns have the names and
@@ -53,6 +64,10 @@ func (s *source) scan(names []string, typeOf func(i int) scalar.Type) (plan.Node
 		seen[name], schema[i] = true, plan.Field{Name: name, Info: scalar.Info{Type: typeOf(i)}}
 	}
 	return s.scanOf(schema), nil
+}
+
+func (s *source) scanLike(schema *arrow.Schema) (plan.Node, error) {
+	return s.scan(fieldNames(schema), func(i int) scalar.Type { return column.TypeOf(schema.Field(i).Type) })
 }
 
 func scanColumns(op, name string, names []string, table *column.Table) (plan.Node, error) {

@@ -20,7 +20,7 @@ type Table struct {
 	lazy   func() *Frame
 }
 
-// Stats tells where the time of a query went.
+// Stats tells where the time of a query went. Batches that ran side by side are added up.
 type Stats struct {
 	Load    time.Duration // reading files, and taking the statistics of new columns
 	Plan    time.Duration // from the chain to C++

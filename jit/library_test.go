@@ -81,7 +81,7 @@ func TestCall(t *testing.T) {
 		for _, id := range ids {
 			distinct[id] = true
 		}
-		assert.LessOrEqual(t, len(distinct), maxThreads)
+		assert.LessOrEqual(t, len(distinct), MostCalls)
 
 		last := result(t, lib, "qv_thread")
 		for range 10 {
@@ -94,11 +94,11 @@ func TestCall(t *testing.T) {
 		defer gate.open.Store(1)
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		returned := make(chan error, maxThreads)
-		for range maxThreads {
+		returned := make(chan error, MostCalls)
+		for range MostCalls {
 			go func() { returned <- f.Call(ctx, unsafe.Pointer(&gate)) }()
 		}
-		eventually(t, func() bool { return gate.entered.Load() == maxThreads })
+		eventually(t, func() bool { return gate.entered.Load() == MostCalls })
 		cancel()
 
 		late, stop := context.WithTimeout(t.Context(), 20*time.Millisecond)
@@ -107,11 +107,11 @@ func TestCall(t *testing.T) {
 		assert.Empty(t, returned)
 
 		gate.open.Store(1)
-		for range maxThreads {
+		for range MostCalls {
 			assert.NoError(t, <-returned)
 		}
 		assert.ErrorIs(t, f.Call(ctx, unsafe.Pointer(&gate)), context.Canceled)
-		assert.EqualValues(t, maxThreads, gate.entered.Load())
+		assert.EqualValues(t, MostCalls, gate.entered.Load())
 	})
 }
 

@@ -7,12 +7,12 @@ import (
 	"unsafe"
 )
 
-// maxThreads bounds the calls in progress. libgomp gives every thread that
+// MostCalls bounds the calls in progress. libgomp gives every thread that
 // enters a parallel region a team of its own, and one team can fill the
 // machine; a few let a short query overtake a long one.
-const maxThreads = 4
+const MostCalls = 4
 
-var kernelThreads = threadPool{busy: make(chan struct{}, maxThreads)}
+var kernelThreads = threadPool{busy: make(chan struct{}, MostCalls)}
 
 // A threadPool runs calls on locked OS threads, which it starts on demand and
 // keeps for good.

@@ -49,7 +49,7 @@ const typicalList = 8
 func (f *Facts) estimate(n Node) float64 {
 	switch n := n.(type) {
 	case *Scan:
-		return float64(n.Table.Rows)
+		return float64(n.Table.TypicalRows())
 	case *Filter:
 		return f.Rows(n.inputs[0]) * f.Selectivity(n.inputs[0], n.Conds...)
 	case *Shared:
@@ -137,7 +137,7 @@ func pairsIn(n Node, keys []scalar.Expr) float64 {
 	if _, scanned := n.(*Scan); !scanned || a == nil || b == nil || a.Type.Kind == scalar.Null || b.Type.Kind == scalar.Null {
 		return 0
 	}
-	return float64(a.DistinctPairs(b))
+	return float64(a.Model().DistinctPairs(b.Model()))
 }
 
 func commonDefiner(n Node, exprs []scalar.Expr) (common Node) {

@@ -56,7 +56,7 @@ func bindTable(n Node, tables map[*Scan]*column.Table) Node {
 		return n
 	}
 	bound := &Scan{Source: s.Source, name: s.name, Columns: s.Columns, Table: cmp.Or(s.Table, tables[s])}
-	bound.maxRows = big.NewInt(bound.Table.Rows)
+	bound.maxRows = big.NewInt(bound.Table.MostRows())
 	for i, f := range s.schema {
 		stats, _ := bound.Table.Columns[i].Stats()
 		bound.schema = append(bound.schema, Field{f.Name, stats.Info})

@@ -84,7 +84,7 @@ func (l *lateReader) scan(n *Scan, large bool, how access) Node {
 			outputs, bytes = append(outputs, i), bytes+n.schema[n.schema.Index(name)].Info.Rep().Size()
 		}
 	}
-	cached := n.Table.Rows < CachedRows
+	cached := n.Table.TypicalRows() < CachedRows
 	pays := how == ascending && bytes >= fewestLateDriverBytes || (how == sparse || cached) && bytes >= fewestLateBytes
 	if !pays || !large && (how != ascending || cached) {
 		return n

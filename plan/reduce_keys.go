@@ -108,7 +108,7 @@ func (s settled) identifiesRow(n *Scan) bool {
 	var likely []*column.Column
 	for i, f := range n.schema {
 		c := n.Table.Columns[i]
-		if width, fits := f.Info.Width(); s[f.Name] && (n.Table.Layout.Mentions(c) || f.Info.Kind.IsInteger() && (!fits || width >= c.Rows)) {
+		if width, fits := f.Info.Width(); s[f.Name] && (n.Table.Layout.Mentions(c) || f.Info.Kind.IsInteger() && (!fits || width >= c.Model().Rows)) {
 			likely = append(likely, c)
 		}
 	}

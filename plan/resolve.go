@@ -38,10 +38,10 @@ func Resolve(root Node) *Query {
 	return q
 }
 
-// Scans returns the scans of the query that need their data.
-func (q *Query) Scans() []*Scan {
+// Unloaded returns the scans of a resolved plan that need their data.
+func Unloaded(root Node) []*Scan {
 	var scans []*Scan
-	Walk(q.Root, func(n Node) {
+	Walk(root, func(n Node) {
 		if s, ok := n.(*Scan); ok && s.Table == nil {
 			scans = append(scans, s)
 		}

@@ -44,17 +44,6 @@ type constants []string
 func (constants) Name() string                     { return "values" }
 func (c constants) ColumnName(position int) string { return c[position] }
 
-// NewValues returns a scan of a table that is part of the query.
-func NewValues(names []string, table *column.Table) *Scan {
-	schema := make(Schema, len(names))
-	for i, name := range names {
-		schema[i] = Field{name, scalar.Any(table.Columns[i].Type, true)}
-	}
-	s := NewScan(constants(names), schema)
-	s.Table = table
-	return s
-}
-
 // Unit returns a node of one row without columns.
 func Unit() Node { return NewValues(nil, &column.Table{Rows: 1}) }
 

@@ -78,7 +78,7 @@ func narrowed(ranges []sampledRange, n Node, cond scalar.Expr) []sampledRange {
 	}
 	limit, ok := c.Args[1].(*scalar.Literal)
 	base := BaseColumn(n, c.Args[0])
-	if !ok || base == nil || base.Rows < CachedRows || base.Type.Kind.IsText() {
+	if !ok || base == nil || base.Model().Rows < CachedRows || base.Type.Kind.IsText() {
 		return ranges
 	}
 	value, numbers := limit.Float, base.Sample().Numbers

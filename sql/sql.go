@@ -64,7 +64,7 @@ func Query(text string, tables Tables, args ...frame.Operand) *frame.Frame {
 			invalid = fmt.Errorf("the value of $%d: %w", i+1, err)
 		}
 	}
-	return frames.New("SQL", func() (plan.Node, error) {
+	return frames.New("SQL", slices.Collect(maps.Values(tables)), func(planOf func(*frame.Frame) (plan.Node, error)) (plan.Node, error) {
 		if invalid != nil {
 			return nil, invalid
 		}
@@ -72,7 +72,7 @@ func Query(text string, tables Tables, args ...frame.Operand) *frame.Frame {
 		if err != nil {
 			return nil, err
 		}
-		open := func(name string) (plan.Node, error) { return frames.Plan(tables[name]) }
+		open := func(name string) (plan.Node, error) { return planOf(tables[name]) }
 		return bind.Statement(statement, bind.Catalog{Names: slices.Sorted(maps.Keys(tables)), Open: open}, params)
 	})
 }

@@ -11,9 +11,9 @@ import (
 
 // Frames is what package frame offers, for its types of frame and of operand.
 type Frames[Frame, Operand any] struct {
-	// New returns a frame whose plan is built on first use, and whose errors name op.
-	New      func(op string, build func() (plan.Node, error)) *Frame
-	Plan     func(*Frame) (plan.Node, error)
+	// New returns a frame whose plan is built on first use from those of some inputs, and
+	// whose errors name op.
+	New      func(op string, inputs []*Frame, build func(planOf func(*Frame) (plan.Node, error)) (plan.Node, error)) *Frame
 	Constant func(value Operand, role string) (*scalar.Literal, error)
 	// Keep is Scan, but reads each column for the first query that needs it, and keeps
 	// it with its statistics.

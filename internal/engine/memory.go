@@ -19,7 +19,8 @@ func WithMemoryLimit(ctx context.Context, bytes int64) context.Context {
 	return context.WithValue(ctx, memoryLimitKey{}, min(bytes, maxMemory))
 }
 
-func memoryLimit(ctx context.Context) int64 {
+// MemoryLimit returns what a run under the context may allocate.
+func MemoryLimit(ctx context.Context) int64 {
 	if bytes, ok := ctx.Value(memoryLimitKey{}).(int64); ok {
 		return bytes
 	}

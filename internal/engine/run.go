@@ -38,7 +38,7 @@ func Run(ctx context.Context, k *codegen.Kernel, columns []column.Result, thread
 }
 
 func newCall(ctx context.Context, k *codegen.Kernel, threads int) *call {
-	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: memoryLimit(ctx)}}
+	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: MemoryLimit(ctx)}}
 }
 
 func (c *call) execute(columns []column.Result) (*Result, error) {
@@ -133,11 +133,14 @@ func (c *call) invoke(name string) error {
 	}
 }
 
-func (c *call) outOfMemory() error {
-	if c.run.memoryLimit < 1<<20 {
-		return fmt.Errorf("%w: the query needs more than %d bytes", ErrOutOfMemory, c.run.memoryLimit)
+func (c *call) outOfMemory() error { return OutOfMemory(c.run.memoryLimit) }
+
+// OutOfMemory returns the error of a query that has passed a limit.
+func OutOfMemory(limit int64) error {
+	if limit < 1<<20 {
+		return fmt.Errorf("%w: the query needs more than %d bytes", ErrOutOfMemory, limit)
 	}
-	return fmt.Errorf("%w: the query needs more than %d MiB", ErrOutOfMemory, c.run.memoryLimit>>20)
+	return fmt.Errorf("%w: the query needs more than %d MiB", ErrOutOfMemory, limit>>20)
 }
 
 // close frees the native result, whatever has become of the context.

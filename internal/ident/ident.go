@@ -2,6 +2,7 @@
 package ident
 
 import (
+	"maps"
 	"regexp"
 	"strconv"
 )
@@ -13,6 +14,9 @@ func Valid(name string) bool { return syntax.MatchString(name) }
 
 // Set is the names that have been handed out. The zero value is ready for use.
 type Set struct{ uses map[string]int }
+
+// Clone returns a set that is independent of s.
+func (s *Set) Clone() Set { return Set{maps.Clone(s.uses)} }
 
 // Fresh returns the first of base, base_2, base_3 and so on that is neither in
 // the set nor reserved, and adds it.

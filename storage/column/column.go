@@ -25,6 +25,9 @@ type Column struct {
 	chunks []chunk // none is empty
 	nulls  int64
 	owner  *Column // holds the references to the buffers, if this one does not
+	model  *Column // of the first batch of its series
+
+	release func()
 
 	stats    func() (Stats, error)
 	measured atomic.Bool
@@ -60,7 +63,26 @@ func (c *chunk) bit(bits []byte, i int) bool {
 // FromArrow wraps the first rows of an Arrow column without copying them. It
 // holds a reference to each chunk until the column is garbage.
 func FromArrow(dt arrow.DataType, arrays []arrow.Array, rows int64) (*Column, error) {
-	c := newColumn(TypeOf(dt), formOf(dt))
+	return newColumn(TypeOf(dt), formOf(dt)).fill(dt, arrays, rows)
+}
+
+// FromChunks is [FromArrow] for arrays of one type that hold values of type t: perhaps
+// a decimal as its unscaled int64, or the state of a fold as fixed-size binary.
+func FromChunks(t scalar.Type, arrays []arrow.Array, rows int64) (*Column, error) {
+	dt := ArrowType(t)
+	if len(arrays) > 0 {
+		dt = arrays[0].DataType()
+	}
+	f := formOf(dt)
+	if t.Kind == scalar.Decimal && dt.ID() == arrow.INT64 {
+		f = narrowDecimals{plain{scalar.RepI64, 8}}
+	} else if t.Kind == scalar.Moments || t.Kind == scalar.CoMoments {
+		f = states{plain{t.Rep(), t.Rep().Size()}}
+	}
+	return newColumn(t, f).fill(dt, arrays, rows)
+}
+
+func (c *Column) fill(dt arrow.DataType, arrays []arrow.Array, rows int64) (*Column, error) {
 	var held []arrow.ArrayData
 	for i, a := range arrays {
 		if !arrow.TypeEqual(a.DataType(), dt) {
@@ -81,11 +103,16 @@ func FromArrow(dt arrow.DataType, arrays []arrow.Array, rows int64) (*Column, er
 	for _, data := range held {
 		data.Retain()
 	}
-	runtime.AddCleanup(c, func(held []arrow.ArrayData) {
+	releaseAll := func(held []arrow.ArrayData) {
 		for _, data := range held {
 			data.Release()
 		}
-	}, held)
+	}
+	cleanup := runtime.AddCleanup(c, releaseAll, held)
+	c.release = func() {
+		cleanup.Stop()
+		releaseAll(held)
+	}
 	return c, nil
 }
 

@@ -117,10 +117,13 @@ func (c *Column) encode() (*Column, *Dictionary) {
 			}
 		}
 	}
-	stats.Info = scalar.Info{Type: codes.Type, Nullable: c.nulls > 0, Min: big.NewInt(int64(bounds.lo)), Max: big.NewInt(int64(bounds.hi))}
+	stats.Info = scalar.Info{Type: codes.Type, Nullable: stats.Info.Nullable, Min: big.NewInt(int64(bounds.lo)), Max: big.NewInt(int64(bounds.hi))}
 	codes.stats = func() (Stats, error) { return stats, nil }
 	codes.distinct = func() int64 { return distinct }
 	codes.unique = func() bool { return distinct == c.Rows-c.nulls }
+	if c.model != nil {
+		codes.distinct, codes.unique = c.distinct, c.unique
+	}
 	codes.measured.Store(true)
 	return codes, dictionary
 }

@@ -17,7 +17,7 @@ type form interface {
 	// measure checks whatever a kernel will trust, and finds bounds and order.
 	measure(c *Column, s *Stats) error
 	// read returns a value that is not NULL, once measure has passed: the bytes
-	// of a text or a decimal, and the bits of anything else.
+	// of a text or a wide decimal, and the bits of anything else.
 	read(ch *chunk, i int) (word uint64, bytes []byte)
 	// view is the C++ type that reads values of which info is known. It must be
 	// safe on the slots of NULLs too.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"unsafe"
 
 	"github.com/apache/arrow/go/v15/arrow/decimal128"
 
@@ -71,6 +72,12 @@ func (f plain) measure(c *Column, s *Stats) error {
 	return nil
 }
 
+// narrowDecimals is decimals that are stored as int64.
+type narrowDecimals struct{ plain }
+
+// states is those of a fold, which only the same fold reads.
+type states struct{ plain }
+
 var plainPasses = map[scalar.Rep]func(c *Column, stride int, s *Stats){
 	scalar.RepI8: measureIntegers[int8], scalar.RepI16: measureIntegers[int16],
 	scalar.RepI32: measureIntegers[int32], scalar.RepI64: measureIntegers[int64],
@@ -83,6 +90,10 @@ func measureIntegers[T integer](c *Column, stride int, s *Stats) {
 	var e extent[T]
 	for k := range c.chunks {
 		ch := &c.chunks[k]
+		if ch.validity == nil && stride == int(unsafe.Sizeof(e.lo)) {
+			e.addAll(unsafe.Slice((*T)(unsafe.Pointer(&ch.values[0])), ch.rows))
+			continue
+		}
 		for i := range ch.rows {
 			if ch.valid(i) {
 				e.add(at[T](ch.values, i, stride))

@@ -3,8 +3,6 @@ package column
 import (
 	"slices"
 
-	"github.com/apache/arrow/go/v15/arrow/decimal128"
-
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
@@ -24,7 +22,7 @@ func (c *Column) Sample() Sample { return c.sample() }
 
 func (c *Column) drawSample() Sample {
 	s := Sample{Rows: int(min(c.Rows, sampleRows))}
-	if kind := c.Type.Kind; s.Rows < 2 || kind == scalar.Null || kind.IsCarried() {
+	if kind := c.Type.Kind; s.Rows < 2 || kind == scalar.Null || kind.IsCarried() || kind >= scalar.Moments {
 		return s
 	}
 	rep, step, drawn := c.Type.Rep(), c.Rows/int64(s.Rows), int64(0)
@@ -52,7 +50,7 @@ func (c *Column) drawSample() Sample {
 func (v value) number(rep scalar.Rep) float64 {
 	switch rep {
 	case scalar.RepI128:
-		return at[decimal128.Num](v.bytes, 0, 0).ToFloat64(0)
+		return v.decimal().ToFloat64(0)
 	case scalar.RepF32, scalar.RepF64:
 		return v.float(rep)
 	case scalar.RepI8, scalar.RepI16, scalar.RepI32, scalar.RepI64:

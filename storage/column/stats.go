@@ -56,6 +56,20 @@ func (e *extent[T]) add(v T) {
 	e.lo = min(e.lo, v)
 }
 
+// addAll is add for each value. Once they have descended, only the bounds are left to find.
+func (e *extent[T]) addAll(values []T) {
+	for ; len(values) > 0 && !e.descends; values = values[1:] {
+		e.add(values[0])
+	}
+	lo, hi := e.lo, e.hi
+	for _, v := range values {
+		if v < lo || v > hi {
+			lo, hi = min(lo, v), max(hi, v)
+		}
+	}
+	e.lo, e.hi = lo, hi
+}
+
 func (e *extent[T]) report(s *Stats) {
 	s.Info.Min, s.Info.Max = bigOf(e.lo), bigOf(e.hi)
 	s.Sorted, s.Strict = !e.descends, !e.repeated

@@ -12,11 +12,13 @@ type Table struct {
 	Rows    int64
 	Columns []*Column
 	Layout  Layout
+
+	typical int64 // the rows of a batch of its series, if it is part of one
 }
 
-// Chunked reports whether some column lies in more than one piece.
+// Chunked reports whether some column lies in more than one piece, or might in the next batch.
 func (t *Table) Chunked() bool {
-	return slices.ContainsFunc(t.Columns, func(c *Column) bool { return len(c.chunks) > 1 })
+	return t.typical > 0 || slices.ContainsFunc(t.Columns, func(c *Column) bool { return len(c.chunks) > 1 })
 }
 
 // nativeColumn is qv::Column.
@@ -177,9 +179,20 @@ func (n nativeColumn) from(row int64, f form) nativeColumn {
 	return n
 }
 
+// Release gives up the table's references to Arrow's buffers, without waiting for it
+// to be garbage. Nothing may read its columns afterwards.
+func (t *Table) Release() {
+	for _, c := range t.Columns {
+		if c.release != nil {
+			c.release()
+			c.release = nil
+		}
+	}
+}
+
 // Select returns a table of the columns at the given positions.
 func (t *Table) Select(positions []int) *Table {
-	selected := &Table{Rows: t.Rows, Layout: t.Layout}
+	selected := &Table{Rows: t.Rows, Layout: t.Layout, typical: t.typical}
 	for _, i := range positions {
 		selected.Columns = append(selected.Columns, t.Columns[i])
 	}

@@ -73,6 +73,8 @@ func ArrowType(t scalar.Type) arrow.DataType {
 		return &arrow.Time64Type{Unit: arrow.TimeUnit(t.Scale / 3)}
 	case scalar.Duration:
 		return &arrow.DurationType{Unit: arrow.TimeUnit(t.Scale / 3)}
+	case scalar.Moments, scalar.CoMoments: // between the stages of a query
+		return &arrow.FixedSizeBinaryType{ByteWidth: t.Rep().Size()}
 	case scalar.List, scalar.Struct, scalar.Opaque:
 		if f, ok := t.Foreign.(*foreign); ok {
 			return f.dt

@@ -21,6 +21,13 @@ func (c *Column) value(ch *chunk, i int) (v value) {
 	return v
 }
 
+func (v value) decimal() decimal128.Num {
+	if v.bytes == nil {
+		return decimal128.FromI64(int64(v.word))
+	}
+	return at[decimal128.Num](v.bytes, 0, 0)
+}
+
 func (v value) float(rep scalar.Rep) float64 {
 	if rep == scalar.RepF32 {
 		return float64(math.Float32frombits(uint32(v.word)))
@@ -34,7 +41,7 @@ func compareValues(rep scalar.Rep, a, b value) int {
 	case scalar.RepStr:
 		return bytes.Compare(a.bytes, b.bytes)
 	case scalar.RepI128:
-		return at[decimal128.Num](a.bytes, 0, 0).Cmp(at[decimal128.Num](b.bytes, 0, 0))
+		return a.decimal().Cmp(b.decimal())
 	case scalar.RepF32, scalar.RepF64: // cmp puts NaN first, so compare the negations backwards
 		return cmp.Compare(-b.float(rep), -a.float(rep))
 	case scalar.RepI8, scalar.RepI16, scalar.RepI32, scalar.RepI64:
@@ -50,7 +57,7 @@ func (v value) hash(rep scalar.Rep) uint64 {
 	case scalar.RepStr:
 		return hashBytes(v.bytes)
 	case scalar.RepI128:
-		return at[uint64](v.bytes, 0, 8) + scramble(at[uint64](v.bytes, 1, 8))
+		return v.decimal().LowBits() + scramble(uint64(v.decimal().HighBits()))
 	case scalar.RepF32, scalar.RepF64:
 		return hashFloat(v.float(rep))
 	}

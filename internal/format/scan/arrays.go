@@ -115,7 +115,10 @@ func Table(fields []arrow.Field, parts [][][]arrow.Array, rows int64) arrow.Tabl
 		for _, part := range parts {
 			chunks = append(chunks, part[c]...)
 		}
-		columns[c] = *arrow.NewColumn(field, arrow.NewChunked(field.Type, chunks))
+		chunked := arrow.NewChunked(field.Type, chunks)
+		defer chunked.Release() // so that releasing the table releases the arrays
+		columns[c] = *arrow.NewColumn(field, chunked)
+		defer columns[c].Release()
 	}
 	return array.NewTable(arrow.NewSchema(fields, nil), columns, rows)
 }

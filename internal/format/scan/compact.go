@@ -14,7 +14,7 @@ import (
 //	a decimal of up to 18 digits   as int64, unscaled
 //	a string or a binary           as a dictionary of them, with int32 indices
 //
-// There are several arrays only if the text passes [MaxText].
+// It also takes the large text of a result. There are several arrays only if the text passes [MaxText].
 func Expand(a arrow.Array, typ arrow.DataType) []arrow.Array {
 	if arrow.TypeEqual(a.DataType(), typ) {
 		return []arrow.Array{a}
@@ -32,6 +32,16 @@ func Expand(a arrow.Array, typ arrow.DataType) []arrow.Array {
 		}
 		return []arrow.Array{Fixed(typ, values, &nulls)}
 	}
+	if large, ok := a.(interface {
+		ValueOffsets() []int64
+		ValueBytes() []byte
+	}); ok {
+		offsets := make([]uint32, a.Len()+1)
+		for i, end := range large.ValueOffsets() {
+			offsets[i] = uint32(end - large.ValueOffsets()[0])
+		}
+		return Text(typ, offsets, large.ValueBytes(), &nulls)
+	}
 	coded := a.(*array.Dictionary)
 	entries := coded.Dictionary().(array.BinaryLike)
 	starts, bytes := arrow.Int32Traits.CastFromBytes(entries.Data().Buffers()[1].Bytes())[entries.Data().Offset():], entries.Data().Buffers()[2].Bytes()
@@ -43,6 +53,19 @@ func Expand(a arrow.Array, typ arrow.DataType) []arrow.Array {
 		offsets[i+1] = uint32(len(data))
 	}
 	return Text(typ, offsets, data, &nulls)
+}
+
+// SizeOf returns the bytes of an array's buffers, of which it may be a slice.
+func SizeOf(data arrow.ArrayData) (bytes int64) {
+	for _, b := range data.Buffers() {
+		if b != nil {
+			bytes += int64(b.Len())
+		}
+	}
+	for _, child := range data.Children() {
+		bytes += SizeOf(child)
+	}
+	return bytes
 }
 
 // Read decodes all that a request asks of a source, with the types of its schema.

@@ -36,13 +36,15 @@ type Request struct {
 
 // Piece is some consecutive rows that are yet to be decoded.
 type Piece struct {
-	Rows, Bytes int64 // estimates of the decoded size
+	Rows, Bytes int64 // estimates; the bytes are those that it holds, and those that Decode will
 	// Decode returns the requested columns, on at most so many goroutines. It is called
 	// at most once, beside that of other pieces, and perhaps after Pieces has returned.
 	//
 	// A column has the schema's type or a compact form of it, for which see [Expand].
 	// Whatever a kernel or Arrow would trust has been checked. Nothing has to be released.
 	Decode func(ctx context.Context, threads int) (arrow.Table, error)
+	// Done, if set, is called once, when nothing will read the piece or its table again.
+	Done func()
 }
 
 // Summary is what is certain of a column in some rows. The zero value is nothing.
