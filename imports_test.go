@@ -44,7 +44,7 @@ var allowed = map[string][]string{
 	"internal/sql/bind":   {"internal/sql/syntax", "internal/sql/expr", "internal/function", "internal/ident", "internal/scalar", "internal/term", "alir", "im", "plan", "plan/unnest", "storage/column"},
 	"sql":                 {"frame", "plan", "internal/bridge", "internal/engine", "internal/scalar", "internal/sql/bind", "internal/sql/expr", "internal/sql/syntax"},
 	"internal/lsqb":       {"frame"},
-	"internal/oracle":     {"frame", "storage"},
+	"internal/oracle":     {"frame", "storage", "internal/bridge", "internal/format"},
 }
 
 // group returns the entry of allowed that covers a package.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/oracle"
+	"github.com/quiver-frame/quiver/internal/query"
 )
 
 type layout struct {
@@ -79,6 +80,26 @@ func TestRandomLargeTrees(t *testing.T) {
 		layout := layoutsOf(seed)[seed%3]
 		if err := tree.Check(c, layout.leaf); err != nil {
 			t.Fatalf("%s, %v", layout.name, err)
+		}
+	})
+}
+
+// TestRandomStreamedTrees reads a few rows at a time, so that each operator is cut into
+// batches, and each batch has other statistics.
+func TestRandomStreamedTrees(t *testing.T) {
+	eachSeed(t, 16, func(t *testing.T, seed uint64) {
+		tree := oracle.Generate(seed, 40)
+		c, defined := tree.Draw(0)
+		if !defined {
+			t.Skip("the draw overflows")
+		}
+		leaf := oracle.Filed(int(3 + seed%5))
+		if seed%3 == 0 {
+			leaf = oracle.Read(7)
+		}
+		ctx := query.WithBatchSize(t.Context(), query.Size{Rows: int64(5 + seed%7), Bytes: 16})
+		if err := tree.CheckContext(ctx, c, leaf); err != nil {
+			t.Fatal(err)
 		}
 	})
 }

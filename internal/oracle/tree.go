@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -57,10 +58,13 @@ func (t *Tree) Frame(c Case, leaf Leaf) *frame.Frame {
 
 // Check runs a case on 1 and on 4 threads. Its error has all that is needed to
 // follow a wrong result: the seed, the chain, the inputs and the loops.
-func (t *Tree) Check(c Case, leaf Leaf) error {
+func (t *Tree) Check(c Case, leaf Leaf) error { return t.CheckContext(context.Background(), c, leaf) }
+
+// CheckContext is Check with the context of its queries.
+func (t *Tree) CheckContext(ctx context.Context, c Case, leaf Leaf) error {
 	f := t.Frame(c, leaf)
 	for _, threads := range []int{1, 4} {
-		result, err := f.Collect(frame.Threads(threads))
+		result, err := f.CollectContext(ctx, frame.Threads(threads))
 		var got *Table
 		if err == nil {
 			got = FromRecord(result.Record())
