@@ -25,7 +25,8 @@ func toUTF8(r io.Reader, name string) (io.Reader, error) {
 	}
 	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	// JSON starts with ASCII, so its zeros show a wider encoding.
-	zero := func(i int) bool { return i < len(head) && head[i] == 0 }
+	mayBeWide := name == "" || strings.Contains(name, "16")
+	zero := func(i int) bool { return mayBeWide && i < len(head) && head[i] == 0 }
 	switch {
 	case zero(2) && zero(3) && !zero(0), zero(0) && zero(1) && len(head) == 4 && !zero(3):
 		return nil, errors.New("it is in UTF-32; save it as UTF-8")

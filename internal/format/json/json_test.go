@@ -132,6 +132,19 @@ func TestLayouts(t *testing.T) {
 	assert.Equal(t, "a utf8: é€", read(t, "{\"a\":\"\xe9\x80\"}", Options{Encoding: "windows-1252"}))
 }
 
+func TestBadEncodings(t *testing.T) {
+	marked := inUTF16("\uFEFF{}\n{\"a\":\"", 0, 8)
+	for _, c := range []struct{ content, encoding, want string }{
+		{marked + "\x00\xd8x\x00", "", "line 2, column 7: invalid UTF-16"},
+		{marked + "x", "", "line 2, column 7: invalid UTF-16"},
+		{"\xff\xfe\x00\x00{\x00\x00\x00", "", "UTF-32"},
+		{"{}\n{\"a\":\"\x81\x20\"}", "shift_jis", "line 2, column 7: "},
+		{"{}", "klingon", `"klingon"`},
+	} {
+		assert.Contains(t, read(t, c.content, Options{Encoding: c.encoding}), c.want)
+	}
+}
+
 func TestColumns(t *testing.T) {
 	for content, want := range map[string]string{
 		"":                                     "",

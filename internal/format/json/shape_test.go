@@ -4,11 +4,14 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/decimal128"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -147,33 +150,101 @@ func TestGivenTypes(t *testing.T) {
 		read(t, `{"a":1.0,"b":2,"c":[null]}`, Options{AllText: true, Types: map[string]arrow.DataType{"b": i8}}))
 }
 
-func TestReadsWhatQuiverWrites(t *testing.T) {
-	of := func(typ arrow.DataType, values string) arrow.Array {
-		a, _, err := array.FromJSON(memory.DefaultAllocator, typ, strings.NewReader(values), array.WithUseNumber())
-		require.NoError(t, err)
-		return a
-	}
-	columns := []arrow.Array{
-		of(arrow.FixedWidthTypes.Boolean, `[true,null,false]`),
-		scan.Fixed(arrow.PrimitiveTypes.Int64, []int64{math.MinInt64, 0, math.MaxInt64}, &scan.Nulls{}),
-		scan.Fixed(arrow.PrimitiveTypes.Uint64, []uint64{1, 0, math.MaxUint64}, &scan.Nulls{}),
-		scan.Fixed(arrow.PrimitiveTypes.Float64, []float64{math.NaN(), math.Inf(-1), 1e300}, &scan.Nulls{}),
-		of(arrow.PrimitiveTypes.Float64, `[1,null,2]`),
-		of(arrow.BinaryTypes.String, `["\u0000\"\\\n\u2028😀","",null]`),
-		of(arrow.FixedWidthTypes.Date32, `["0001-01-01","9999-12-31",null]`),
-		of(&arrow.TimestampType{Unit: arrow.Microsecond}, `["1969-12-31T23:59:59.999999","2024-01-01T00:00:00",null]`),
-		of(arrow.FixedWidthTypes.Timestamp_ns, `["1969-12-31T23:59:59.999999999Z","2024-01-01T00:00:00Z",null]`),
-		of(arrow.ListOf(arrow.StructOf(arrow.Field{Name: "x", Type: arrow.PrimitiveTypes.Int64, Nullable: true})), `[[{"x":1},null,{"x":null}],[],null]`),
-	}
-	fields := make([]arrow.Field, len(columns))
+func arrayOf(t *testing.T, typ arrow.DataType, values string) arrow.Array {
+	t.Helper()
+	a, _, err := array.FromJSON(memory.DefaultAllocator, typ, strings.NewReader(values), array.WithUseNumber())
+	require.NoError(t, err)
+	return a
+}
+
+// roundTrip writes columns in both layouts, and reads them with their types or without.
+func roundTrip(t *testing.T, typed bool, columns ...arrow.Array) {
+	t.Helper()
+	fields, opts := make([]arrow.Field, len(columns)), Options{Types: map[string]arrow.DataType{}}
 	for i, c := range columns {
-		fields[i] = arrow.Field{Name: fmt.Sprintf("c\"%d", i), Type: c.DataType(), Nullable: true}
+		if fields[i] = (arrow.Field{Name: fmt.Sprintf("c\"%d", i), Type: c.DataType(), Nullable: true}); typed {
+			opts.Types[fields[i].Name] = c.DataType()
+		}
 	}
-	rec := array.NewRecord(arrow.NewSchema(fields, nil), columns, 3)
-	var lines, whole bytes.Buffer
-	require.NoError(t, write.JSONLines(t.Context(), &lines, rec, 1))
-	require.NoError(t, write.JSON(t.Context(), &whole, rec, 1))
+	rec := array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(columns[0].Len()))
 	want := show(array.NewTableFromRecords(rec.Schema(), []arrow.Record{rec}))
-	assert.Equal(t, want, read(t, lines.String(), Options{}))
-	assert.Equal(t, want, read(t, whole.String(), Options{}))
+	for _, format := range []write.Format{write.JSON, write.JSONLines} {
+		var file bytes.Buffer
+		require.NoError(t, write.Write(t.Context(), &file, write.One(rec), write.Options{Format: format}))
+		assert.Equal(t, want, read(t, file.String(), opts))
+	}
+}
+
+func TestReadsWhatQuiverWrites(t *testing.T) {
+	types, none := arrow.FixedWidthTypes, &scan.Nulls{}
+	inferred := []arrow.Array{
+		arrayOf(t, types.Boolean, `[true,null,false]`),
+		scan.Fixed(arrow.PrimitiveTypes.Int64, []int64{math.MinInt64, 0, math.MaxInt64}, none),
+		scan.Fixed(arrow.PrimitiveTypes.Uint64, []uint64{1, 0, math.MaxUint64}, none),
+		scan.Fixed(arrow.PrimitiveTypes.Float64, []float64{math.NaN(), math.Inf(-1), 1e300}, none),
+		arrayOf(t, arrow.PrimitiveTypes.Float64, `[1,null,2]`),
+		scan.Fixed(&arrow.Decimal128Type{Precision: 38, Scale: 4}, []decimal128.Num{decimal128.New(-1<<50, 7), {}, decimal128.FromI64(5)}, none),
+		arrayOf(t, arrow.BinaryTypes.String, `["\u0000\"\\\n\u2028😀","",null]`),
+		arrayOf(t, types.Date32, `["0001-01-01","9999-12-31",null]`),
+		arrayOf(t, types.Time64us, `["00:00:00","23:59:59.999999",null]`),
+		arrayOf(t, &arrow.TimestampType{Unit: arrow.Microsecond}, `["1969-12-31T23:59:59.999999","2024-01-01T00:00:00",null]`),
+		arrayOf(t, types.Timestamp_ns, `["1969-12-31T23:59:59.999999999Z","2024-01-01T00:00:00Z",null]`),
+		arrayOf(t, arrow.ListOf(arrow.StructOf(arrow.Field{Name: "x", Type: arrow.PrimitiveTypes.Int64, Nullable: true})), `[[{"x":1},null,{"x":null}],[],null]`),
+	}
+	roundTrip(t, false, inferred...)
+	roundTrip(t, true, append(inferred,
+		arrayOf(t, arrow.PrimitiveTypes.Int8, `[-128,127,null]`),
+		scan.Fixed(arrow.PrimitiveTypes.Float32, []float32{0.1, math.MaxFloat32, float32(math.Inf(1))}, none),
+		arrayOf(t, &arrow.Decimal128Type{Precision: 9, Scale: 2}, `["-0.05","1234567.80",null]`),
+		arrayOf(t, arrow.BinaryTypes.String, `["2024-01-01","2024-01-02",null]`),
+		arrayOf(t, arrow.BinaryTypes.Binary, `["AP8=","",null]`),
+		arrayOf(t, types.Time32ms, `["00:00:00.001","12:00:00",null]`),
+		scan.Fixed(types.Duration_ns, []int64{math.MinInt64, -1, math.MaxInt64}, none),
+		scan.Fixed(&arrow.TimestampType{Unit: arrow.Second, TimeZone: "Asia/Kolkata"}, []int64{-4e9, 0, 2e9}, none),
+		arrayOf(t, arrow.MapOf(arrow.BinaryTypes.String, types.Boolean), `[[{"key":"k","value":true}],[],null]`),
+	)...)
+}
+
+func TestPrintedFloatsStayFloats(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 5))
+	for _, format := range []string{"%v", "%.17g", "%.18e", "%.7f", "%.16f", "%.25f"} {
+		for _, size := range []float64{1e-3, 1, 1e9, 1e15, 1e30} {
+			values := make([]string, 50)
+			for i := range values {
+				values[i] = fmt.Sprintf(format, r.NormFloat64()*size)
+			}
+			table, err := load(text(columnOf(values...)), Options{}, blocksOf(200))
+			require.NoError(t, err)
+			require.Equal(t, arrow.PrimitiveTypes.Float64, table.Schema().Field(0).Type, values)
+		}
+	}
+}
+
+func TestDecimalsKeepTheirDigits(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 6))
+	for range 300 {
+		digits := 2 + r.IntN(wideDigits-1)
+		places, values := 1+r.IntN(digits-1), make([]string, 3)
+		for i := range values {
+			for values[i] = strconv.Itoa(1 + r.IntN(9)); len(values[i]) < digits; {
+				values[i] += strconv.Itoa(r.IntN(10))
+			}
+			values[i] = values[i][:digits-places] + "." + values[i][digits-places:]
+		}
+		table, err := load(text(columnOf(values...)), Options{}, defaultLimits)
+		require.NoError(t, err)
+		for i, want := range values {
+			switch a := table.Column(0).Data().Chunk(0).(type) {
+			case *array.Float64:
+				shortest := strconv.FormatFloat(a.Value(i), 'f', -1, 64)
+				kept := strings.TrimRight(want, "0")
+				_, fraction, _ := strings.Cut(kept, ".")
+				require.Contains(t, []string{strconv.FormatFloat(a.Value(i), 'f', len(fraction), 64), shortest}, strings.TrimSuffix(kept, "."))
+			case *array.Decimal128:
+				require.Equal(t, strings.Replace(want, ".", "", 1), a.Value(i).BigInt().String())
+			default:
+				t.Fatalf("%v were read as %s", values, a.DataType())
+			}
+		}
+	}
 }
