@@ -38,7 +38,7 @@ var (
 )
 
 var readFlagList = []readFlag{
-	{"input-format", "parquet|csv|json|arrow", "the format of files without a known extension, or of the only table", nil, setFormat},
+	{catalog.FormatFlag, "parquet|csv|json|arrow", "the format of files without a known extension, or of the only table", nil, setFormat},
 	{"no-partitions", "", "make no columns of folders named key=value", nil, func(o *dataset.Options, _ string) error {
 		o.NoPartitions = true
 		return nil
@@ -112,8 +112,14 @@ func (f *readFlags) register(cmd *cobra.Command) {
 				return errors.New("the flag takes no value")
 			}
 			apply := func(o *dataset.Options) { _ = flag.set(o, value) } // it is tried here
-			f.settings = append(f.settings, catalog.Setting{Flag: flag.name, Table: f.table, Formats: flag.formats, Apply: apply})
-			return flag.set(&dataset.Options{}, value)
+			var tried dataset.Options
+			err := flag.set(&tried, value)
+			formats := flag.formats
+			if tried.Format != "" {
+				formats = []dataset.Format{tried.Format}
+			}
+			f.settings = append(f.settings, catalog.Setting{Flag: flag.name, Table: f.table, Formats: formats, Apply: apply})
+			return err
 		})
 	}
 }

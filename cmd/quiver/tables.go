@@ -63,7 +63,11 @@ func (f *tableFlags) catalog(stdinTaken bool) (*catalog.Catalog, error) {
 	if err := c.Configure(f.reading.settings); err != nil {
 		return nil, err
 	}
-	return &c, failed(c.Check())
+	err := c.Check()
+	if _, ok := errors.AsType[catalog.Misfit](err); ok {
+		return nil, err
+	}
+	return &c, failed(err)
 }
 
 // completeTable offers the folders and data files that can follow NAME=.

@@ -1,7 +1,7 @@
 // Package catalog turns the paths and flags of a command line into named frames.
 //
 // It names the tables (this file), and says how each is read (settings.go). No file is
-// opened before a query names its table, except to find a column whose type is given.
+// opened before a query names its table, except to see that a flag has an effect.
 package catalog
 
 import (
@@ -26,8 +26,9 @@ const Stdin = "-"
 
 // Catalog is a set of named tables. The zero value is empty.
 type Catalog struct {
-	tables  map[string]*table
-	visible func(column string) bool
+	tables   map[string]*table
+	settings []Setting
+	visible  func(column string) bool
 }
 
 // rank says how surely a path is meant as the table of its name.
@@ -118,7 +119,7 @@ func (t *table) find() (found *dataset.Dataset, err error) {
 	var paths []string
 	for _, path := range t.paths {
 		d := dataset.New(path, t.opts)
-		if _, err = d.Formats(); !errors.Is(err, dataset.ErrNoFiles) {
+		if err = d.Find(); !errors.Is(err, dataset.ErrNoFiles) {
 			found, paths = d, append(paths, path)
 		}
 	}
@@ -128,11 +129,7 @@ func (t *table) find() (found *dataset.Dataset, err error) {
 	case found == nil:
 		return nil, err
 	}
-	formats, err := found.Formats()
-	if err != nil {
-		return nil, err
-	}
-	return found, t.checkFit(formats)
+	return found, found.Find()
 }
 
 func (t *table) open(start int64) (scan.Source, error) {
@@ -147,7 +144,8 @@ func (c *Catalog) sorted() []*table {
 	return slices.SortedFunc(maps.Values(c.tables), func(a, b *table) int { return strings.Compare(a.name, b.name) })
 }
 
-// Check finds the files of the tables of Add, and the columns whose types are given.
+// Check finds the files of the tables of Add, and the columns whose types are given. It
+// returns a [Misfit] for a setting that means nothing to the files.
 func (c *Catalog) Check() error {
 	for _, t := range c.sorted() {
 		if t.rank != given && t.aimed == nil {
@@ -157,7 +155,17 @@ func (c *Catalog) Check() error {
 			return fmt.Errorf("table %q: %w", t.name, err)
 		}
 	}
+	for _, s := range c.settings {
+		if err := c.checkFit(s); err != nil {
+			return err
+		}
+	}
 	return c.checkSharedTypes()
+}
+
+// likeliest returns the tables, with those that are most surely meant as such first.
+func (c *Catalog) likeliest() []*table {
+	return slices.SortedStableFunc(slices.Values(c.sorted()), func(a, b *table) int { return int(b.rank - a.rank) })
 }
 
 // Frames returns a frame for each table, with the columns that visible accepts, or all

@@ -97,9 +97,9 @@ func TestSettingsAreForAllTablesOrOne(t *testing.T) {
 	require.NoError(t, err)
 	assert.Contains(t, columnsOf(frames["a"]), `unknown column "z"`)
 	for want, s := range map[string]Setting{
-		`--column-type: no table has a column "w"`:               typed("", "w", text),
-		"--for c: there is no such table among [a, b, p]":        pathIn("c", "file"),
-		`table "p": --delimiter does not apply to Parquet files`: {"delimiter", "p", []dataset.Format{dataset.CSV}, func(*dataset.Options) {}},
+		`--column-type: no table has a column "w" of CSV, JSON or a partition`: typed("", "w", text),
+		"--for c: there is no such table among [a, b, p]":                      pathIn("c", "file"),
+		`table "p": --delimiter does not apply to Parquet files`:               {"delimiter", "p", []dataset.Format{dataset.CSV}, func(*dataset.Options) {}},
 	} {
 		_, err := configured(s)
 		assert.EqualError(t, err, want)

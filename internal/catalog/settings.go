@@ -1,10 +1,13 @@
 package catalog
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/format/dataset"
 )
@@ -20,6 +23,7 @@ type Setting struct {
 // Configure applies settings, after all tables are added. Those that are aimed at a table
 // replace what the same flag says for all.
 func (c *Catalog) Configure(settings []Setting) error {
+	c.settings = settings
 	for _, s := range settings {
 		if s.Table != "" {
 			t, err := c.named(s.Table)
@@ -47,8 +51,12 @@ func (c *Catalog) Configure(settings []Setting) error {
 	return nil
 }
 
-// TypeFlag is the flag whose settings add up, since each is for one column.
-const TypeFlag = "column-type"
+const (
+	// TypeFlag is the flag whose settings add up, since each is for one column.
+	TypeFlag = "column-type"
+	// FormatFlag is the flag that overrules extensions only if it is for one table.
+	FormatFlag = "input-format"
+)
 
 func (c *Catalog) named(name string) (*table, error) {
 	if t := c.tables[name]; t != nil {
@@ -63,27 +71,63 @@ func (c *Catalog) named(name string) (*table, error) {
 	return nil, fmt.Errorf("--for %s: there is no such table among [%s]", name, strings.Join(names, ", "))
 }
 
-// checkFit fails for a flag that is aimed at a table and means nothing to its files.
-func (t *table) checkFit(formats []dataset.Format) error {
-	for _, s := range t.aimed {
-		if !slices.ContainsFunc(formats, func(f dataset.Format) bool { return s.Formats == nil || f == "" || slices.Contains(s.Formats, f) }) {
-			return fmt.Errorf("--%s does not apply to %s files", s.Flag, formats[0])
+// Misfit is the error of a setting that would have no effect.
+type Misfit string
+
+func (m Misfit) Error() string { return string(m) }
+
+// checkFit fails for a setting that means nothing to the files of its table, or of any.
+func (c *Catalog) checkFit(s Setting) error {
+	if s.Formats == nil {
+		return nil
+	}
+	tables := c.likeliest()
+	if s.Table != "" {
+		t, _ := c.named(s.Table) // Configure has found it
+		tables = []*table{t}
+	}
+	others := map[string]bool{}
+	for _, t := range tables {
+		if t.rank == otherFile && s.Table == "" && len(others) > 0 {
+			break // a README would pass for CSV
+		}
+		var formats []dataset.Format
+		d, err := t.files()
+		if err == nil {
+			formats, err = d.Formats()
+		}
+		if err != nil && t.rank >= dataFile && !errors.Is(err, dataset.ErrNoFiles) {
+			return nil // a statement that names the table will say what is wrong with it
+		}
+		for _, format := range formats {
+			if slices.Contains(s.Formats, format) {
+				return nil
+			}
+			others[string(format)] = true
 		}
 	}
-	return nil
+	problem := fmt.Sprintf("--%s does not apply to %s files", s.Flag, strings.Join(slices.Sorted(maps.Keys(others)), " or "))
+	switch {
+	case len(others) == 0:
+		problem = fmt.Sprintf("--%s says how tables are read, and there is none", s.Flag)
+	case s.Flag == FormatFlag:
+		problem = fmt.Sprintf("--%s applies to no table, as their extensions tell; to overrule one, put --for TABLE before it", s.Flag)
+	case s.Table != "":
+		problem = fmt.Sprintf("table %q: %s", tables[0].name, problem)
+	}
+	return Misfit(problem)
 }
 
-// checkSharedTypes fails if no table has a column whose type is given for all, since a
+// checkSharedTypes fails if a type that is given for all is that of no table's column, since a
 // misspelt name would leave the column to a guess. The tables' starts mostly tell.
 func (c *Catalog) checkSharedTypes() error {
 	missing := map[string]bool{}
-	tables := c.sorted()
+	tables := c.likeliest()
 	for _, t := range tables {
 		for name := range t.opts.SharedTypes {
 			missing[name] = true
 		}
 	}
-	slices.SortStableFunc(tables, func(a, b *table) int { return int(b.rank - a.rank) })
 	var unread error
 	for _, start := range []int64{256 << 10, 0} {
 		for _, t := range tables {
@@ -92,7 +136,10 @@ func (c *Catalog) checkSharedTypes() error {
 			}
 			source, err := t.open(start)
 			if err == nil {
-				maps.DeleteFunc(missing, func(name string, _ bool) bool { return source.Schema().HasField(name) })
+				maps.DeleteFunc(missing, func(name string, _ bool) bool {
+					fields, ok := source.Schema().FieldsByName(name)
+					return ok && arrow.TypeEqual(fields[0].Type, t.opts.SharedTypes[name])
+				})
 			} else if unread == nil && t.rank >= dataFile {
 				unread = err
 			}
@@ -105,5 +152,5 @@ func (c *Catalog) checkSharedTypes() error {
 	if unread != nil {
 		return fmt.Errorf("--%s: no table that can be read has a column %q: %w", TypeFlag, name, unread)
 	}
-	return fmt.Errorf("--%s: no table has a column %q", TypeFlag, name)
+	return fmt.Errorf("--%s: no table has a column %q of CSV, JSON or a partition", TypeFlag, name)
 }

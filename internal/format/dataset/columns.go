@@ -55,9 +55,9 @@ func (t *table) settle(ctx context.Context, inputs []scan.Input) error {
 		add(key)
 	}
 	for _, name := range names {
-		c, from, err := t.pair(ctx, name)
+		c, err := t.pair(ctx, name)
 		if values := folders.values[name]; err == nil && values != nil {
-			err = t.addPartition(ctx, &c, from, values)
+			err = t.addPartition(ctx, &c, values)
 		}
 		if err != nil {
 			return err
@@ -77,18 +77,17 @@ func (t *table) settle(ctx context.Context, inputs []scan.Input) error {
 	return nil
 }
 
-// pair returns a column with the type that holds its values in all files, or none, and
-// the name of the first file that has it.
-func (t *table) pair(ctx context.Context, name string) (column, string, error) {
-	c, from, err := t.common(name)
+// pair returns a column with the type that holds its values in all files, or none.
+func (t *table) pair(ctx context.Context, name string) (column, error) {
+	c, err := t.common(name)
 	if err == nil {
-		return c, from, nil
+		return c, nil
 	}
 	// A text file calls a column a string for want of values, too.
 	for _, f := range t.files {
 		if own := f.typeOf(name); own != nil && own.ID() == arrow.STRING && f.format.isText() {
 			if blank, err := f.isBlank(ctx, name); err != nil {
-				return c, "", err
+				return c, err
 			} else if blank {
 				f.columns = maps.Clone(f.columns)
 				delete(f.columns, name)
@@ -98,9 +97,10 @@ func (t *table) pair(ctx context.Context, name string) (column, string, error) {
 	return t.common(name)
 }
 
-func (t *table) common(name string) (c column, from string, err error) {
-	c.name = name
+func (t *table) common(name string) (column, error) {
+	c := column{name: name}
 	var first arrow.DataType
+	var from string
 	for _, f := range t.files {
 		switch own := f.typeOf(name); {
 		case own == nil:
@@ -108,11 +108,11 @@ func (t *table) common(name string) (c column, from string, err error) {
 			c.typ, first, from = own, own, f.in.Name()
 		case own.ID() != arrow.NULL && !arrow.TypeEqual(c.typ, own):
 			if c.typ = t.opts.Rules.Common(c.typ, own); c.typ == nil {
-				return c, "", t.opts.Rules.Clash(name, first, from, own, f.in.Name())
+				return c, t.opts.Rules.Clash(name, first, from, own, f.in.Name())
 			}
 		}
 	}
-	return c, from, nil
+	return c, nil
 }
 
 func (f *file) isBlank(ctx context.Context, name string) (bool, error) {

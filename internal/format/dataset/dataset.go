@@ -1,6 +1,6 @@
 // Package dataset makes one [scan.Source] of the files that a path stands for.
 //
-// It finds them (find.go), has the readers of their formats open them (format.go, this
+// It finds them (find.go, glob.go), has the readers of their formats open them (format.go, this
 // file), pairs their columns (columns.go), adds those of their paths (partitions.go),
 // and hands on the pieces of the files that a query cannot skip (table.go).
 package dataset
@@ -74,13 +74,26 @@ func New(path string, opts Options) *Dataset {
 	return d
 }
 
-// Formats finds the files and opens none. It returns their formats, of which one is
-// empty if only the content can tell.
+// Find lists the files, and opens none.
+func (d *Dataset) Find() error {
+	_, err := d.inputs()
+	return err
+}
+
+// Formats returns those of the files. It looks into a file whose name does not tell.
 func (d *Dataset) Formats() ([]Format, error) {
 	inputs, err := d.inputs()
 	found := map[Format]bool{}
 	for _, in := range inputs {
-		found[d.formatOf(in)] = true
+		format := d.formatOf(in)
+		if format == "" {
+			if format, err = sniff(in); errors.Is(err, scan.ErrEmpty) {
+				format, err = CSV, nil
+			} else if err != nil {
+				return nil, cannotRead(in.Name(), err)
+			}
+		}
+		found[format] = true
 	}
 	return slices.Sorted(maps.Keys(found)), err
 }
@@ -128,11 +141,19 @@ func (d *Dataset) Open(start int64) (scan.Source, error) {
 	if err := t.settle(ctx, inputs); err != nil {
 		return nil, err
 	}
-	err = t.checkTypes()
-	if err != nil && t.partial && (len(t.files) < len(inputs) || t.files[0].format == JSON) {
-		return d.Open(0) // the column may come later
+	// A file that cannot be read is borne with only if a query might skip it by its path.
+	if !slices.ContainsFunc(t.columns, func(c column) bool { return c.ofPath != nil }) {
+		if err := t.unreadable(scan.Request{}); err != nil {
+			return nil, err
+		}
 	}
-	return asSource(t, err)
+	if err := t.checkTypes(); err != nil {
+		if t.partial && (len(t.files) < len(inputs) || t.files[0].format == JSON) {
+			return d.Open(0) // the column may come later
+		}
+		return nil, errors.Join(t.unreadable(scan.Request{}), err)
+	}
+	return t, nil
 }
 
 func (d *Dataset) worthSampling(inputs []scan.Input, start int64) bool {

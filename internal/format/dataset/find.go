@@ -6,9 +6,9 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/quiver-frame/quiver/internal/format/input"
 	"github.com/quiver-frame/quiver/internal/format/scan"
@@ -43,17 +43,17 @@ func (f finder) find(name string) ([]scan.Input, error) {
 	info, err := f.files.Stat(name)
 	switch {
 	case err == nil && info.IsDir():
-		if found, err = f.folder(entry{name, info}); err == nil && len(found) == 0 {
-			err = fmt.Errorf("%w in the folder %s; the extensions are %s", ErrNoFiles, name, extensionsOf(f.format))
-		}
+		found, err = f.folder(entry{name, info})
 	case err == nil:
 		found = []entry{{name, info}}
 	case name == "":
 		err = errors.New("the path is empty")
+	case address.MatchString(name):
+		err = fmt.Errorf("%s is a URL, and only local files are read; download it, or pipe it in", name)
+	case f.files.FS != nil && !fs.ValidPath(path.Clean(name)):
+		err = fmt.Errorf("%w; a path in an fs.FS starts with neither / nor ../", cannotRead(name, err))
 	case isPattern(name):
 		found, err = f.glob(name)
-	case f.files.FS != nil && !fs.ValidPath(name):
-		err = fmt.Errorf("%w; a path in an fs.FS starts with neither / nor ./", cannotRead(name, err))
 	default:
 		err = cannotRead(name, err)
 	}
@@ -68,7 +68,7 @@ func (f finder) find(name string) ([]scan.Input, error) {
 	return inputs, nil
 }
 
-func isPattern(name string) bool { return strings.ContainsAny(name, "*?[") }
+var address = regexp.MustCompile(`^[a-z][a-z0-9]+://`)
 
 // IsHidden reports whether a file or folder is no part of a table. Writers mark their
 // own with an underscore, as in _SUCCESS and _temporary, but so may a user's names start.
@@ -126,121 +126,73 @@ func (f finder) walk(e entry, above []fs.FileInfo, visit func(entry) error) erro
 	return err
 }
 
-// folder returns the data files below a folder: those with the extension of a format,
-// or else the .txt files, or else those with no extension, as Hive writes them.
+// refuseLogged fails for a sign of a table of which only a log says which files count.
+func (f finder) refuseLogged(e entry) error {
+	refuse := func(dir, kind string) error {
+		return fmt.Errorf("%s is %s table, which may keep files of deleted rows; to read them all, write %s", dir, kind, join(dir, "**/*.parquet"))
+	}
+	if dir := path.Dir(e.path); path.Base(dir) == "metadata" && strings.HasSuffix(e.path, ".metadata.json") && f.format != JSON {
+		return refuse(path.Dir(dir), "an Iceberg")
+	}
+	has := func(mark string) bool {
+		_, err := f.files.Stat(join(e.path, mark))
+		return err == nil
+	}
+	switch {
+	case !e.info.IsDir():
+	case has("_delta_log"):
+		return refuse(e.path, "a Delta Lake")
+	case has(".hoodie"):
+		return refuse(e.path, "a Hudi")
+	}
+	return nil
+}
+
+// folder returns the data files below a folder: those with the extension of a format.
+// If there is none of any format, it takes the .txt files, or else those with no
+// extension, as Hive writes them.
 func (f finder) folder(dir entry) ([]entry, error) {
-	var named, plain, bare []entry
+	var named, foreign, plain, bare []entry
 	err := f.walk(dir, nil, func(e entry) error {
 		switch format := FormatOf(e.path); {
-		case e.info.IsDir():
-			if _, err := f.files.Stat(join(e.path, "_delta_log")); err == nil {
-				return fmt.Errorf("%s is a Delta Lake table, which may keep files of deleted rows; to read them all, write %s", e.path, join(e.path, "**/*.parquet"))
-			}
 		case !e.info.Mode().IsRegular():
 		case format != "" && (f.format == "" || format == f.format):
-			if len(named) > 0 && FormatOf(named[0].path) != format {
-				return fmt.Errorf("the folder %s has files of several formats, such as %s and %s; choose with a pattern, such as %s",
-					dir.path, named[0].path, e.path, join(dir.path, "**/*"+extension(e.path)+"*"))
-			}
 			named = append(named, e)
-		case format == "" && IsData(e.path) && (f.format == "" || f.format.isText()):
+		case format != "":
+			foreign = append(foreign, e)
+		case IsData(e.path) && (f.format == "" || f.format.isText()):
 			plain = append(plain, e)
 		case extension(e.path) == "":
 			bare = append(bare, e)
 		}
-		return nil
+		return f.refuseLogged(e)
 	})
-	for _, found := range [][]entry{named, plain} {
-		if len(found) > 0 {
-			return found, err
-		}
+	switch foreign = slices.DeleteFunc(foreign, isMarked); {
+	case err != nil:
+		return nil, err
+	case len(named) > 0:
+		return ofOneFormat(dir.path, named)
+	case len(foreign) > 0:
+		return nil, fmt.Errorf("%w of the format %s in the folder %s, but there is %s", ErrNoFiles, f.format, dir.path, foreign[0].path)
+	case len(plain) > 0:
+		return plain, nil
+	case len(bare) > 0:
+		return bare, nil
 	}
-	return bare, err
+	return nil, fmt.Errorf("%w in the folder %s; the extensions are %s", ErrNoFiles, dir.path, extensionsOf(f.format))
 }
 
-func (f finder) glob(pattern string) ([]entry, error) {
-	root := "."
-	if path.IsAbs(pattern) {
-		root = "/"
-	}
-	parts := strings.FieldsFunc(pattern, func(r rune) bool { return r == '/' })
-	for _, part := range parts {
-		if _, err := path.Match(part, ""); err != nil {
-			return nil, fmt.Errorf("%s: %w", pattern, err)
-		}
-	}
-	info, err := f.files.Stat(root)
-	if err != nil {
-		return nil, cannotRead(root, err)
-	}
-	matches := []entry{{root, info}}
-	for i, part := range parts {
-		if part == "**" && i == len(parts)-1 { // a folder stands for what is below it
-			matches = slices.DeleteFunc(matches, func(e entry) bool { return !e.info.IsDir() })
-		} else if matches, err = f.step(matches, part); err != nil {
-			return nil, err
-		}
-	}
-	var found []entry
-	for _, e := range matches {
-		inside := []entry{e}
-		if e.info.IsDir() {
-			if inside, err = f.folder(e); err != nil {
-				return nil, err
-			}
-		}
-		found = append(found, inside...)
-	}
-	if len(found) == 0 {
-		return nil, fmt.Errorf("%w that matches %s", ErrNoFiles, pattern)
-	}
-	known := slices.IndexFunc(found, func(e entry) bool { return FormatOf(e.path) != "" })
-	if other := slices.IndexFunc(found, func(e entry) bool { return FormatOf(e.path) == "" }); f.guess && known >= 0 && other >= 0 {
-		return nil, fmt.Errorf("%s matches %s, but also %s, whose format is not known; narrow the pattern, or give --input-format",
-			pattern, found[known].path, found[other].path)
-	}
-	return found, nil
-}
+// isMarked reports whether a file may be a writer's note, such as _manifest.json.
+func isMarked(e entry) bool { return path.Base(e.path)[0] == '_' }
 
-// step returns what matches one part of a pattern in some folders.
-func (f finder) step(dirs []entry, part string) (matches []entry, err error) {
-	seen := map[string]bool{}
-	for _, dir := range dirs {
-		if !dir.info.IsDir() || seen[dir.path] {
-			continue
-		}
-		if part == "**" {
-			err := f.walk(dir, nil, func(e entry) error {
-				if e.info.IsDir() {
-					matches, seen[e.path] = append(matches, e), true
-				}
-				return nil
-			})
-			if err != nil {
-				return nil, err
-			}
-			continue
-		}
-		if !strings.ContainsAny(part, `*?\`) { // a folder such as "data [old]" is what it says
-			name := join(dir.path, part)
-			if info, err := f.files.Stat(name); err == nil {
-				matches = append(matches, entry{name, info})
-				continue
-			} else if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
-				return nil, cannotRead(name, err)
-			}
-		}
-		if !isPattern(part) && !strings.Contains(part, `\`) {
-			continue
-		}
-		children, err := f.list(dir.path, func(name string) bool {
-			fits, _ := path.Match(part, name) // the pattern has been checked
-			return fits && (!IsHidden(name) || name[0] == part[0])
-		})
-		if err != nil {
-			return nil, err
-		}
-		matches = append(matches, children...)
+// ofOneFormat fails for files of several formats, but leaves out such notes.
+func ofOneFormat(dir string, files []entry) ([]entry, error) {
+	first := files[max(0, slices.IndexFunc(files, func(e entry) bool { return !isMarked(e) }))]
+	differs := func(e entry) bool { return FormatOf(e.path) != FormatOf(first.path) }
+	files = slices.DeleteFunc(files, func(e entry) bool { return differs(e) && isMarked(e) && !isMarked(first) })
+	if other := slices.IndexFunc(files, differs); other >= 0 {
+		return nil, fmt.Errorf("the folder %s has files of several formats, such as %s and %s; choose with a pattern, such as %s",
+			dir, first.path, files[other].path, join(dir, "**/*"+extension(first.path)+"*"))
 	}
-	return matches, nil
+	return files, nil
 }

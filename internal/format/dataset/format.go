@@ -36,11 +36,13 @@ func (f Format) isText() bool { return f == CSV || f == JSON }
 var (
 	// A .txt file may hold a table, but as well notes about one.
 	formats = map[string]Format{
-		".parquet": Parquet, ".csv": CSV, ".tsv": CSV, ".psv": CSV, ".txt": "", ".json": JSON, ".jsonl": JSON, ".ndjson": JSON,
+		".parquet": Parquet, ".parq": Parquet, ".pq": Parquet,
+		".csv": CSV, ".tsv": CSV, ".psv": CSV, ".txt": "", ".json": JSON, ".jsonl": JSON, ".ndjson": JSON,
 		".arrow": IPC, ".arrows": IPC, ".feather": IPC, ".ipc": IPC,
 	}
-	delimiters   = map[string]rune{".tsv": '\t', ".psv": '|'}
-	compressions = []string{".gz", ".gzip", ".zst", ".zstd"}
+	delimiters = map[string]rune{".tsv": '\t', ".psv": '|'}
+	// The last are not read, but a folder must not pass over such a file in silence.
+	compressions = []string{".gz", ".gzip", ".zst", ".zstd", ".bz2", ".xz", ".lz4"}
 )
 
 // Split returns a name up to its extension, and that in lower case. It ignores a

@@ -1,8 +1,10 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math/big"
 	"net/url"
 	"path"
 	"slices"
@@ -53,8 +55,8 @@ func unescape(name string) string {
 }
 
 // addPartition gives a column the values of its folders. It has a type already if files
-// have it too, of which from is the first.
-func (t *table) addPartition(ctx context.Context, c *column, from string, values []*string) (err error) {
+// have it too.
+func (t *table) addPartition(ctx context.Context, c *column, values []*string) (err error) {
 	if c.typ != nil {
 		if !slices.ContainsFunc(t.files, func(f *file) bool { return f.typeOf(c.name) == nil }) {
 			return nil
@@ -67,18 +69,18 @@ func (t *table) addPartition(ctx context.Context, c *column, from string, values
 		}
 	}
 	given := t.types[c.name]
-	if given != nil || t.opts.Text.AllText && t.files[0].format.isText() || c.typ != nil && arrow.IsBaseBinary(c.typ.ID()) {
+	switch wanted := cmp.Or(c.typ, given); {
+	case wanted == nil && t.opts.Text.AllText, wanted != nil && isText(wanted):
 		c.ofPath = texts(values)
-	} else {
+	case wanted == nil || wanted.ID() == arrow.NULL:
 		c.ofPath = inferred(values)
+	default:
+		if c.ofPath, err = spelled(values, wanted); err != nil {
+			return fmt.Errorf("the folders %s=...: %w", c.name, err)
+		}
 	}
-	switch own := c.ofPath.DataType(); {
-	case c.typ == nil && given != nil:
-		c.typ = given
-	case c.typ == nil || c.typ.ID() == arrow.NULL:
-		c.typ = own
-	case own.ID() != arrow.STRING && t.opts.Rules.Common(c.typ, own) == nil:
-		return t.opts.Rules.Clash(c.name, c.typ, from, own, "the names of folders")
+	if c.typ = cmp.Or(c.typ, given); c.typ == nil || c.typ.ID() == arrow.NULL {
+		c.typ = c.ofPath.DataType()
 	}
 	if !arrow.TypeEqual(c.ofPath.DataType(), c.typ) {
 		if plain := t.opts.Rules.Common(c.typ, c.typ); plain != nil { // no dictionary, for one
@@ -91,7 +93,36 @@ func (t *table) addPartition(ctx context.Context, c *column, from string, values
 	return nil
 }
 
-// inferred returns values as integers or dates if each is spelled as that would be, so
+func isText(typ arrow.DataType) bool {
+	if coded, ok := typ.(*arrow.DictionaryType); ok {
+		typ = coded.ValueType
+	}
+	return arrow.IsBaseBinary(typ.ID()) || typ.ID() == arrow.STRING_VIEW || typ.ID() == arrow.BINARY_VIEW
+}
+
+// spelled returns values as text to be cast to another type. It refuses what a cast would round.
+func spelled(values []*string, to arrow.DataType) (arrow.Array, error) {
+	units := big.NewRat(1, 1) // of the type, in 1
+	decimal, exact := to.(arrow.DecimalType)
+	if exact {
+		units.SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(decimal.GetScale())), nil))
+	}
+	exact = exact || arrow.IsInteger(to.ID())
+	values = slices.Clone(values)
+	for i, v := range values {
+		if v == nil || *v == "" {
+			values[i] = nil
+			continue
+		}
+		n, isNumber := new(big.Rat).SetString(*v)
+		if exact && isNumber && !n.Mul(n, units).IsInt() || to.ID() == arrow.DATE32 && strings.Contains(*v, ":") {
+			return nil, fmt.Errorf("%q does not fit the type %s", *v, to)
+		}
+	}
+	return texts(values), nil
+}
+
+// inferred returns values as integers, dates or timestamps if each is spelled as that would be, so
 // that nothing is lost, and else as text.
 func inferred(values []*string) arrow.Array {
 	if a := parsed(arrow.PrimitiveTypes.Int64, values, func(s string) (int64, bool) {
@@ -103,6 +134,12 @@ func inferred(values []*string) arrow.Array {
 	if a := parsed(arrow.FixedWidthTypes.Date32, values, func(s string) (int32, bool) {
 		day, err := time.Parse(time.DateOnly, s)
 		return int32(day.Unix() / (24 * 60 * 60)), err == nil
+	}); a != nil {
+		return a
+	}
+	if a := parsed(&arrow.TimestampType{Unit: arrow.Microsecond}, values, func(s string) (int64, bool) {
+		at, err := time.Parse(time.DateTime, s)
+		return at.UnixMicro(), err == nil && strings.HasPrefix(s, at.Format(time.DateTime)) && len(s) <= len(time.DateTime+".000000")
 	}); a != nil {
 		return a
 	}

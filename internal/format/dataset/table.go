@@ -33,8 +33,12 @@ func (t *table) Rows() (rows int64) {
 
 func (t *table) Pieces(ctx context.Context, r scan.Request) iter.Seq2[scan.Piece, error] {
 	return func(yield func(scan.Piece, error) bool) {
+		if err := t.unreadable(r); err != nil {
+			yield(scan.Piece{}, err)
+			return
+		}
 		for nth, f := range t.files {
-			if f.isEmpty() || r.Skip != nil && r.Skip(t.summaries(nth, nil)) {
+			if t.skips(r, nth) {
 				continue
 			}
 			source, err := t.sourceOf(ctx, f)
@@ -52,6 +56,20 @@ func (t *table) Pieces(ctx context.Context, r scan.Request) iter.Seq2[scan.Piece
 			}
 		}
 	}
+}
+
+func (t *table) skips(r scan.Request, nth int) bool {
+	return t.files[nth].isEmpty() || r.Skip != nil && r.Skip(t.summaries(nth, nil))
+}
+
+// unreadable returns the error of the first file that r needs and that could not be opened.
+func (t *table) unreadable(r scan.Request) error {
+	for nth, f := range t.files {
+		if f.err != nil && !t.skips(r, nth) {
+			return f.err
+		}
+	}
+	return nil
 }
 
 func (t *table) sourceOf(ctx context.Context, f *file) (scan.Source, error) {

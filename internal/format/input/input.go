@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path"
 	"sync"
 	"sync/atomic"
 	"weak"
@@ -24,12 +25,20 @@ type Files struct {
 	next   int
 }
 
+// inFS allows for "./data" and "data/", which an [fs.FS] would refuse.
+func inFS(name string) string {
+	if name == "" {
+		return name
+	}
+	return path.Clean(name)
+}
+
 // Stat follows symbolic links.
 func (f *Files) Stat(path string) (fs.FileInfo, error) {
 	if f.FS == nil {
 		return os.Stat(path)
 	}
-	return fs.Stat(f.FS, path)
+	return fs.Stat(f.FS, inFS(path))
 }
 
 // ReadDir lists a folder.
@@ -37,7 +46,7 @@ func (f *Files) ReadDir(path string) ([]fs.DirEntry, error) {
 	if f.FS == nil {
 		return os.ReadDir(path)
 	}
-	return fs.ReadDir(f.FS, path)
+	return fs.ReadDir(f.FS, inFS(path))
 }
 
 // Input returns the input for a file, a named pipe or a device, of which info is from Stat.
@@ -47,7 +56,7 @@ func (f *Files) Input(path string, info fs.FileInfo) scan.Input {
 		if f.FS == nil {
 			return os.Open(path)
 		}
-		return f.FS.Open(path)
+		return f.FS.Open(inFS(path))
 	}
 	if info.Mode().IsRegular() {
 		return &input{name: path, raw: scan.Regular(path, info, open), files: f}
