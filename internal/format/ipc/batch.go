@@ -19,7 +19,7 @@ type batch struct {
 	coded   []*node // those with a dictionary, at any depth
 	codec   codec   // nil if the buffers are not compressed
 	body    body
-	bytes   int64 // of the wanted buffers, expanded
+	bytes   int64 // that it holds, and that decoding it takes
 	stored  int64 // of the pages that reading them brings in, roughly
 }
 
@@ -44,6 +44,7 @@ type splitter struct {
 	nodes, buffers, variadic []byte // those still to come
 	version                  int64
 	unclaimed                int64 // bytes of the body
+	kept, expanded           int64 // bytes of the wanted buffers, before and after any codec
 	err                      error
 }
 
@@ -76,7 +77,7 @@ func split(m *message, t table, b body, fields []*field, wanted []int) (*batch, 
 	for i, position := range wanted {
 		s.columns[i] = nodes[position]
 	}
-	s.stored = min(s.stored, b.to-b.from)
+	s.stored, s.bytes = min(s.stored, b.to-b.from), max(s.kept, b.held)+s.expanded
 	return s.batch, nil
 }
 
@@ -182,10 +183,11 @@ func (s *splitter) buffer(keep bool) *memory.Buffer {
 		return noBytes
 	}
 	b, err := s.body.slice(offset, size)
-	if s.stored += size + faultAround; err == nil && s.codec != nil {
+	s.stored += size + faultAround
+	if s.kept += size; err == nil && s.codec != nil {
 		size, err = claimedSize(b.Bytes())
+		s.expanded += size
 	}
-	s.bytes += size
 	s.fail(err)
 	return b
 }

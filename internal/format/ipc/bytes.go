@@ -26,6 +26,8 @@ type content interface {
 	body(e extent) (body, error)
 	// waiting reports whether the next read may have to wait for a writer.
 	waiting() bool
+	// unchanged fails if the file has been written to, which a mapping does not tell.
+	unchanged() error
 }
 
 // body is the buffers of a message.
@@ -70,6 +72,11 @@ type randomAccess struct {
 func (r *randomAccess) size() int64 { return r.Size() }
 func (*randomAccess) waiting() bool { return false }
 
+func (r *randomAccess) unchanged() error {
+	_, err := r.peek(0) // an input looks at its file with each read
+	return err
+}
+
 func (r *randomAccess) peek(at int64) ([]byte, error) {
 	return r.read(extent{at, min(at+8, r.Size())})
 }
@@ -112,8 +119,9 @@ type sequence struct {
 	at int64
 }
 
-func (*sequence) size() int64     { return -1 }
-func (s *sequence) waiting() bool { return s.r.Buffered() == 0 }
+func (*sequence) size() int64      { return -1 }
+func (s *sequence) waiting() bool  { return s.r.Buffered() == 0 }
+func (*sequence) unchanged() error { return nil }
 
 func (s *sequence) skipTo(at int64) error {
 	n, err := s.r.Discard(int(at - s.at))

@@ -195,7 +195,28 @@ func TestAFileThatHasChanged(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(in.Name(), fixture(t, "types.arrow"), 0o600))
 	_, err = scan.Read(t.Context(), f, everything(f), 1)
-	assert.ErrorContains(t, err, "its columns have changed")
+	assert.ErrorIs(t, err, scan.ErrChanged)
+
+	f.in = inMemory{data: fixture(t, "deltas.arrow")} // which has no time or identity to go by
+	_, err = scan.Read(t.Context(), f, everything(f), 1)
+	assert.ErrorIs(t, err, scan.ErrChanged)
+}
+
+// The pieces of one batch read no more metadata, only the mapping.
+func TestAFileThatChangesWithinABatch(t *testing.T) {
+	data := written(t, [][]arrow.Array{{counting(0, 1000)}})
+	in := onDisk(t, data)
+	f, err := Open(t.Context(), in)
+	require.NoError(t, err)
+	f.pieceRows = 64
+	var errs []error
+	for _, err := range f.Pieces(t.Context(), everything(f)) {
+		errs = append(errs, err)
+		require.NoError(t, os.WriteFile(in.Name(), data[:100], 0o600))
+	}
+	require.Len(t, errs, 2)
+	assert.NoError(t, errs[0])
+	assert.ErrorIs(t, errs[1], scan.ErrChanged)
 }
 
 // survives checks that whatever is read passes the checks before a kernel, and Arrow's accessors.

@@ -14,6 +14,8 @@ type dictionary struct {
 	entries *field
 	parts   []arrow.ArrayData // none is empty
 	rows    int64
+	bytes   int64
+	unowned int64 // bytes that no piece has counted yet
 }
 
 // whole joins the parts. It is called once a piece, since a stream may have a
@@ -33,7 +35,7 @@ func (d *dictionary) whole() (arrow.ArrayData, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the deltas of its dictionary cannot be joined: %w", err)
 	}
-	d.parts = []arrow.ArrayData{joined.Data()}
+	d.parts, d.unowned = []arrow.ArrayData{joined.Data()}, d.unowned+d.bytes
 	return joined.Data(), nil
 }
 
@@ -74,26 +76,28 @@ func (ds dictionaries) add(from *messages, m *message) error {
 		d = &dictionary{entries: entries}
 		ds[id] = d
 	}
-	data, err := ds.decode(from, m, t, entries)
+	b, err := ds.batch(from, m, t, []*field{entries}, []int{0})
+	if err == nil {
+		err = d.extend(b)
+	}
 	if err != nil {
 		return fmt.Errorf("the dictionary at byte %d: %w", m.body.from, err)
 	}
-	if data.Len() > 0 {
-		d.parts, d.rows = append(d.parts, data), d.rows+int64(data.Len())
-	}
-	return checkRows(d.rows)
+	return nil
 }
 
-func (ds dictionaries) decode(from *messages, m *message, t table, entries *field) (arrow.ArrayData, error) {
-	b, err := ds.batch(from, m, t, []*field{entries}, []int{0})
-	if err == nil {
-		err = b.settle()
-	}
-	if err != nil {
-		return nil, err
+func (d *dictionary) extend(b *batch) error {
+	if err := b.settle(); err != nil || b.rows == 0 {
+		return err
 	}
 	touch(b.body.mapped, b.body.extent, b.stored)
-	return b.column(0, 0, b.rows)
+	data, err := b.column(0, 0, b.rows)
+	if err != nil {
+		return err
+	}
+	d.parts, d.rows = append(d.parts, data), d.rows+b.rows
+	d.bytes, d.unowned = d.bytes+b.bytes, d.unowned+b.bytes
+	return checkRows(d.rows)
 }
 
 // batch splits a batch, and notes the dictionaries that hold for it.
@@ -123,4 +127,12 @@ func (b *batch) settle() (err error) {
 		}
 	}
 	return nil
+}
+
+// newEntries returns the bytes by which the batch's dictionaries have grown since it was last asked.
+func (b *batch) newEntries() (bytes int64) {
+	for _, n := range b.coded {
+		bytes, n.dictionary.unowned = bytes+n.dictionary.unowned, 0
+	}
+	return bytes
 }

@@ -295,7 +295,7 @@ func TestPiecesAreOfModerateSize(t *testing.T) {
 		for _, p := range pieces { // after the file is closed
 			table, err := p.Decode(t.Context(), 1)
 			require.NoError(t, err)
-			assert.InDelta(t, 8*p.Rows, p.Bytes, 8)
+			assert.InEpsilon(t, 8*p.Rows, p.Bytes, 0.3) // with what is compressed
 			sizes = append(sizes, table.NumRows())
 			for _, a := range table.Column(0).Data().Chunks() {
 				values = append(values, a.(*array.Int64).Int64Values()...)
@@ -307,6 +307,32 @@ func TestPiecesAreOfModerateSize(t *testing.T) {
 		counted, err := scan.Read(t.Context(), f, scan.Request{}, 1)
 		require.NoError(t, err)
 		assert.EqualValues(t, len(values), counted.NumRows())
+	}
+}
+
+func TestAPieceCountsWhatItHolds(t *testing.T) {
+	const rows = 1000
+	coded := func(from int) arrow.Array {
+		dt := &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int64, ValueType: arrow.PrimitiveTypes.Int64}
+		return array.NewDictionaryArray(dt, counting(0, rows), counting(from, 50*rows))
+	}
+	data := written(t, [][]arrow.Array{{counting(0, rows), coded(0)}, {counting(0, rows), coded(1)}})
+	for _, c := range []struct {
+		pipe          bool
+		column, words int
+	}{
+		{false, 0, 2},
+		{true, 0, 2 * 2},         // the whole of each body
+		{false, 1, 2 * (1 + 50)}, // and each dictionary
+	} {
+		f, err := Open(t.Context(), inMemory{data: data, pipe: c.pipe})
+		require.NoError(t, err)
+		var bytes int64
+		for p, err := range f.Pieces(t.Context(), scan.Request{Columns: []int{c.column}}) {
+			require.NoError(t, err)
+			bytes += p.Bytes
+		}
+		assert.EqualValues(t, 8*rows*c.words, bytes, c)
 	}
 }
 

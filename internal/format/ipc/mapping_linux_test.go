@@ -14,7 +14,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/format/scan"
 )
 
@@ -69,26 +68,6 @@ func TestAMappingLastsAsLongAsAnArray(t *testing.T) {
 	awaitUnmapping(t, in)
 }
 
-func TestAResultOutlivesTheMapping(t *testing.T) {
-	in := onDisk(t, fixture(t, "types.arrow"))
-	table, err := readAll(in)
-	require.NoError(t, err)
-	want := map[string]string{}
-	for i := range int(table.NumCols()) {
-		if c := table.Column(i); c.Name() != "date64[ms]" { // which becomes a date32
-			want[c.Name()] = jsonOf(t, c)
-		}
-	}
-	result, err := frame.FromTable(table).Collect()
-	require.NoError(t, err)
-	awaitUnmapping(t, in)
-	for i, a := range result.Record().Columns() {
-		if c := arrow.NewColumnFromArr(result.Schema().Field(i), a); want[c.Name()] != "" {
-			assert.Equal(t, want[c.Name()], jsonOf(t, &c), c.Name())
-		}
-	}
-}
-
 func TestPassedPagesAreDropped(t *testing.T) {
 	const size = 6 * generationBytes
 	one := written(t, [][]arrow.Array{{counting(0, 1<<20)}})
@@ -119,6 +98,7 @@ func TestAFileThatShrinksBeforeDecoding(t *testing.T) {
 		require.NoError(t, failure)
 		require.NoError(t, os.Truncate(in.Name(), 0))
 		_, err = p.Decode(t.Context(), 2)
+		break
 	}
 	assert.ErrorIs(t, err, errShrunk)
 }

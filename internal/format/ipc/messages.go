@@ -68,7 +68,7 @@ func (m *messages) begin() error {
 	case err != nil:
 		return err
 	case len(start) == 0:
-		return errors.New("the file is empty")
+		return scan.ErrEmpty
 	case isFile(start):
 		m.isFile = true
 		return m.readFooter()

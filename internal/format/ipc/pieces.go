@@ -2,7 +2,6 @@ package ipc
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -64,7 +63,7 @@ func (f *File) scanner(wanted []int) (_ *scanner, err error) {
 
 func (s *scanner) prepare(want *arrow.Schema) (err error) {
 	if !s.arrow.Equal(want) {
-		return errors.New("its columns have changed since it was first read")
+		return scan.ErrChanged
 	}
 	for _, position := range s.wanted {
 		column := s.columns[position]
@@ -122,14 +121,14 @@ func (s *scanner) cut() stretch {
 func (s *scanner) piece(ctx context.Context) (p scan.Piece, err error) {
 	defer guard(&err)()
 	var parts []stretch
-	for held := int64(0); p.Rows < s.pieceRows/4 && max(p.Bytes, held) < pieceBytes/4 && len(parts) < pieceBatches; {
+	for p.Rows < s.pieceRows/4 && p.Bytes < pieceBytes/4 && len(parts) < pieceBatches {
 		if err := ctx.Err(); err != nil {
 			return p, err
 		}
 		if s.current != nil {
 			part := s.cut()
-			parts, held = append(parts, part), held+part.body.held
-			p.Rows, p.Bytes = p.Rows+part.count, p.Bytes+part.share(part.bytes)
+			parts = append(parts, part)
+			p.Rows, p.Bytes = p.Rows+part.count, p.Bytes+part.share(part.bytes)+part.newEntries()
 		} else if s.ended || len(parts) > 0 && s.waiting() {
 			break
 		} else if err := s.advance(); err != nil {
@@ -143,6 +142,10 @@ func (s *scanner) piece(ctx context.Context) (p scan.Piece, err error) {
 		if err := part.settle(); err != nil {
 			return p, inBatch(part.number, err)
 		}
+		p.Bytes += part.newEntries()
+	}
+	if err := s.unchanged(); err != nil {
+		return p, err
 	}
 	name, fields, rows := s.name, slices.Clip(s.fields), p.Rows
 	p.Decode = func(ctx context.Context, threads int) (arrow.Table, error) {
