@@ -102,7 +102,7 @@ func recordsOf(root plan.Node, part query.Rows) iter.Seq[arrow.Record] {
 // first record, and returns any error up to there; later ones come from Err. Releasing
 // the reader ends the query.
 func (f *Frame) Reader(ctx context.Context, opts ...Option) (array.RecordReader, error) {
-	next, stop := iter.Pull2(f.batches(ctx, "Reader", opts))
+	next, stop := pullAnywhere(f.batches(ctx, "Reader", opts))
 	first, err, _ := next()
 	r := &resultReader{next: next, stop: sync.OnceFunc(stop), ahead: first}
 	if first != nil {
@@ -117,6 +117,23 @@ func (f *Frame) Reader(ctx context.Context, opts ...Option) (array.RecordReader,
 	r.references.Store(1)
 	runtime.AddCleanup(r, func(stop func()) { go stop() }, r.stop)
 	return r, nil
+}
+
+// pullAnywhere is [iter.Pull2] for callers that may be locked to a thread, as are all
+// that C calls. Resuming a coroutine from one of those ends the process.
+func pullAnywhere[K, V any](seq iter.Seq2[K, V]) (func() (K, V, bool), func()) {
+	unlocked := func(work func()) {
+		var running sync.WaitGroup
+		running.Go(work)
+		running.Wait()
+	}
+	var next func() (K, V, bool)
+	var stop func()
+	unlocked(func() { next, stop = iter.Pull2(seq) })
+	return func() (k K, v V, ok bool) {
+		unlocked(func() { k, v, ok = next() })
+		return k, v, ok
+	}, func() { unlocked(stop) }
 }
 
 type resultReader struct {
