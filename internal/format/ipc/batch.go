@@ -20,7 +20,6 @@ type batch struct {
 	codec   codec   // nil if the buffers are not compressed
 	body    body
 	bytes   int64 // that it holds, and that decoding it takes
-	stored  int64 // of the pages that reading them brings in, roughly
 }
 
 // node is an array as a batch stores it. Its buffers are within the body, and
@@ -77,7 +76,7 @@ func split(m *message, t table, b body, fields []*field, wanted []int) (*batch, 
 	for i, position := range wanted {
 		s.columns[i] = nodes[position]
 	}
-	s.stored, s.bytes = min(s.stored, b.to-b.from), max(s.kept, b.held)+s.expanded
+	s.bytes = max(s.kept, b.held) + s.expanded
 	return s.batch, nil
 }
 
@@ -163,9 +162,6 @@ func (s *splitter) node(f *field, keep bool) *node {
 	return n
 }
 
-// faultAround is what Linux maps at a time.
-const faultAround = 64 << 10
-
 func (s *splitter) buffer(keep bool) *memory.Buffer {
 	place := s.take(&s.buffers, 16)
 	offset, size := word(place, 0), word(place, 1)
@@ -183,7 +179,6 @@ func (s *splitter) buffer(keep bool) *memory.Buffer {
 		return noBytes
 	}
 	b, err := s.body.slice(offset, size)
-	s.stored += size + faultAround
 	if s.kept += size; err == nil && s.codec != nil {
 		size, err = claimedSize(b.Bytes())
 		s.expanded += size

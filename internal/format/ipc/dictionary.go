@@ -90,7 +90,6 @@ func (d *dictionary) extend(b *batch) error {
 	if err := b.settle(); err != nil || b.rows == 0 {
 		return err
 	}
-	touch(b.body.mapped, b.body.extent, b.stored)
 	data, err := b.column(0, 0, b.rows)
 	if err != nil {
 		return err

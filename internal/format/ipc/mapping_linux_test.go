@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -69,25 +68,31 @@ func TestAMappingLastsAsLongAsAnArray(t *testing.T) {
 }
 
 func TestPassedPagesAreDropped(t *testing.T) {
-	const size = 6 * generationBytes
-	one := written(t, [][]arrow.Array{{counting(0, 1<<20)}})
-	schema, end := 8+int(word(one, 0)>>32), len(one)-8
-	in := onDisk(t, slices.Concat(one[:schema], slices.Repeat(one[schema:end], size/(8<<20)), one[end:]))
-	f, err := Open(t.Context(), in)
-	require.NoError(t, err)
-	most, sum := 0, int64(0)
-	for p, err := range f.Pieces(t.Context(), everything(f)) {
-		require.NoError(t, err)
-		table, err := p.Decode(t.Context(), 1)
-		require.NoError(t, err)
-		a := table.Column(0).Data().Chunk(0).(*array.Int64)
-		for i := 0; i < a.Len(); i += 512 {
-			sum += a.Value(i) / 512
-		}
-		most = max(most, mappingsOf(t, in)[0].resident)
+	const rows, pieceRows = 1 << 21, 1 << 16
+	var many [][]arrow.Array
+	for from := 0; from < rows; from += pieceRows {
+		many = append(many, []arrow.Array{counting(from, pieceRows)})
 	}
-	assert.EqualValues(t, size/(8<<20)*2047*2048/2, sum)
-	assert.Less(t, most, 3*generationBytes)
+	for _, batches := range [][][]arrow.Array{many, {{counting(0, rows)}}} {
+		in := onDisk(t, written(t, batches))
+		f, err := Open(t.Context(), in)
+		require.NoError(t, err)
+		f.pieceRows = pieceRows
+		most, total := 0, int64(0)
+		for p, err := range f.Pieces(t.Context(), everything(f)) {
+			require.NoError(t, err)
+			table, err := p.Decode(t.Context(), 1)
+			require.NoError(t, err)
+			for _, v := range table.Column(0).Data().Chunk(0).(*array.Int64).Int64Values() {
+				total += v
+			}
+			most = max(most, mappingsOf(t, in)[0].resident)
+			p.Done()
+		}
+		assert.EqualValues(t, rows*(rows-1)/2, total)
+		assert.Positive(t, most)
+		assert.Less(t, most, 8*rows/2)
+	}
 }
 
 func TestAFileThatShrinksBeforeDecoding(t *testing.T) {

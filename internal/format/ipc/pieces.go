@@ -33,6 +33,7 @@ type scanner struct {
 	batches int    // so far
 	current *batch // with rows from row on that are in no piece yet
 	row     int64
+	passed  int64 // the end of the last piece, in the file
 	ended   bool
 }
 
@@ -155,14 +156,24 @@ func (s *scanner) piece(ctx context.Context) (p scan.Piece, err error) {
 		}
 		return scan.Table(fields, [][][]arrow.Array{columns}, rows), nil
 	}
+	if len(parts) > 0 && parts[0].body.mapped != nil {
+		mapped, passed := parts[0].body.mapped, s.pass(parts)
+		p.Done = func() { evict(mapped, passed) }
+	}
 	return p, nil
+}
+
+// pass returns the bytes that hold some stretches, and the dictionaries since the last ones.
+func (s *scanner) pass(parts []stretch) extent {
+	e := extent{s.passed, s.passed}
+	for _, part := range parts {
+		e, s.passed = extent{min(e.from, part.body.from), max(e.to, part.body.to)}, part.body.to
+	}
+	return e
 }
 
 // decode returns the chunks of each column.
 func decode(ctx context.Context, parts []stretch, width, threads int) ([][]arrow.Array, error) {
-	for _, part := range parts {
-		touch(part.body.mapped, part.body.extent, part.share(part.stored))
-	}
 	columns := make([][]arrow.Array, width)
 	return columns, scan.Parallel(ctx, width, threads, func(_ *struct{}, i int) (err error) {
 		defer guard(&err)()
