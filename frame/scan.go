@@ -83,7 +83,7 @@ func scanRules() dataset.Rules {
 			}
 			return nil
 		},
-		Cast: castChunks,
+		Cast: castArray,
 		Clash: func(name string, a arrow.DataType, inA string, b arrow.DataType, inB string) error {
 			return fmt.Errorf("%w: column %q is %s in %s, but %s in %s", ErrType, name, column.TypeOf(a), inA, column.TypeOf(b), inB)
 		},
@@ -97,13 +97,9 @@ func scanRules() dataset.Rules {
 	}
 }
 
-func castChunks(ctx context.Context, name string, chunks []arrow.Array, to arrow.DataType) (arrow.Array, error) {
-	var rows int64
-	for _, chunk := range chunks {
-		rows += int64(chunk.Len())
-	}
-	from := chunks[0].DataType()
-	query := FromTable(scan.Table([]arrow.Field{{Name: name, Type: from}}, [][][]arrow.Array{{chunks}}, rows))
+func castArray(ctx context.Context, name string, a arrow.Array, to arrow.DataType) (arrow.Array, error) {
+	from := a.DataType()
+	query := FromTable(scan.Table([]arrow.Field{{Name: name, Type: from}}, [][][]arrow.Array{{{a}}}, int64(a.Len())))
 	if column.TypeOf(from) != column.TypeOf(to) {
 		query = query.Select(Col(name).Cast(to).As(name))
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/internal/sql/syntax"
 )
 
 // The exit statuses.
@@ -65,6 +66,9 @@ func failed(err error) error {
 func cause(err error) error {
 	for {
 		inner, ok := errors.AsType[*frame.Error](err)
+		if placed, is := errors.AsType[*syntax.Error](err); ok && is && placed.Error() == err.Error() && placed.Err.Error() == inner.Error() {
+			err = placed.Err // the fault is in a table's files, not where the SQL names it
+		}
 		if !ok || inner.Error() != err.Error() { // something around it may say more
 			return err
 		}

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -77,54 +78,54 @@ func (t *table) settle(ctx context.Context, inputs []scan.Input) error {
 	return nil
 }
 
-// pair returns a column with the type that holds its values in all files, or none.
+// pair returns a column with the type that holds its values in all files, or none. A type
+// does not stand in the way if it has no values, since writers and readers then make one up.
 func (t *table) pair(ctx context.Context, name string) (column, error) {
-	c, err := t.common(name)
-	if err == nil {
-		return c, nil
-	}
-	// A text file calls a column a string for want of values, too.
-	for _, f := range t.files {
-		if own := f.typeOf(name); own != nil && own.ID() == arrow.STRING && f.format.isText() {
-			if blank, err := f.isBlank(ctx, name); err != nil {
-				return c, err
-			} else if blank {
-				f.columns = maps.Clone(f.columns)
-				delete(f.columns, name)
-			}
-		}
-	}
-	return t.common(name)
-}
-
-func (t *table) common(name string) (column, error) {
 	c := column{name: name}
-	var first arrow.DataType
-	var from string
+	var earlier []*file
 	for _, f := range t.files {
-		switch own := f.typeOf(name); {
-		case own == nil:
-		case c.typ == nil || c.typ.ID() == arrow.NULL:
-			c.typ, first, from = own, own, f.in.Name()
-		case own.ID() != arrow.NULL && !arrow.TypeEqual(c.typ, own):
-			if c.typ = t.opts.Rules.Common(c.typ, own); c.typ == nil {
-				return c, t.opts.Rules.Clash(name, first, from, own, f.in.Name())
-			}
+		own := f.typeOf(name)
+		if own == nil {
+			continue
 		}
+		if both := t.opts.Rules.wider(cmp.Or[arrow.DataType](c.typ, arrow.Null), own); both != nil {
+			c.typ, earlier = both, append(earlier, f)
+			continue
+		}
+		if filled, err := t.dropBlank(ctx, name, f); err != nil {
+			return c, err
+		} else if filled == nil {
+			continue
+		}
+		if filled, err := t.dropBlank(ctx, name, earlier...); err != nil {
+			return c, err
+		} else if filled != nil {
+			return c, t.opts.Rules.Clash(name, filled.typeOf(name), filled.in.Name(), own, f.in.Name())
+		}
+		c.typ, earlier = own, []*file{f}
 	}
 	return c, nil
 }
 
-func (f *file) isBlank(ctx context.Context, name string) (bool, error) {
-	for piece, err := range f.source.Pieces(ctx, scan.Request{Columns: []int{f.columns[name]}}) {
+// dropBlank takes a column from files, up to the first that has a value in it, which it returns.
+func (t *table) dropBlank(ctx context.Context, name string, files ...*file) (*file, error) {
+	for _, f := range files {
+		source, err := t.sourceOf(ctx, f)
 		if err != nil {
-			return false, err
+			return nil, err
 		}
-		if read, err := piece.Decode(ctx, 1); err != nil || read.Column(0).NullN() < read.Column(0).Len() {
-			return false, err
+		for piece, err := range source.Pieces(ctx, scan.Request{Columns: []int{f.columns[name]}}) {
+			if err != nil {
+				return nil, err
+			}
+			if read, err := piece.Decode(ctx, 1); err != nil || read.Column(0).NullN() < read.Column(0).Len() {
+				return f, err
+			}
 		}
+		f.columns = maps.Clone(f.columns)
+		delete(f.columns, name)
 	}
-	return true, nil
+	return nil, nil
 }
 
 // checkTypes fails for a type that was given and has no effect.

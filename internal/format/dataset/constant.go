@@ -25,9 +25,7 @@ func (c column) valueIn(nth int) []byte {
 // constant returns so many rows of a column that the nth file lacks.
 func (c column) constant(nth, rows int) arrow.Array {
 	if c.isNullIn(nth) {
-		b := array.NewBuilder(memory.DefaultAllocator, c.typ)
-		b.AppendNulls(rows)
-		return b.NewArray()
+		return nulls(c.typ, rows)
 	}
 	switch values := c.ofPath.(type) {
 	case *array.String, *array.Binary:

@@ -1,7 +1,7 @@
 // Package dataset makes one [scan.Source] of the files that a path stands for.
 //
 // It finds them (find.go, glob.go), has the readers of their formats open them (format.go, this
-// file), pairs their columns (columns.go), adds those of their paths (partitions.go),
+// file), pairs their columns (columns.go, widen.go), adds those of their paths (partitions.go),
 // and hands on the pieces of the files that a query cannot skip (table.go).
 package dataset
 
@@ -45,8 +45,8 @@ type Options struct {
 type Rules struct {
 	// Common returns the type that holds the values of two others, or nil.
 	Common func(a, b arrow.DataType) arrow.DataType
-	// Cast converts the chunks of a column to exactly a type.
-	Cast func(ctx context.Context, name string, chunks []arrow.Array, to arrow.DataType) (arrow.Array, error)
+	// Cast converts a column to exactly a type.
+	Cast func(ctx context.Context, name string, a arrow.Array, to arrow.DataType) (arrow.Array, error)
 	// Clash returns the error for a column whose types in two places have no common one.
 	Clash func(name string, a arrow.DataType, inA string, b arrow.DataType, inB string) error
 	// Unknown returns the error for a name that none of the columns has.

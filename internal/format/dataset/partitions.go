@@ -86,7 +86,7 @@ func (t *table) addPartition(ctx context.Context, c *column, values []*string) (
 		if plain := t.opts.Rules.Common(c.typ, c.typ); plain != nil { // no dictionary, for one
 			c.typ = plain
 		}
-		if c.ofPath, err = t.opts.Rules.Cast(ctx, c.name, []arrow.Array{c.ofPath}, c.typ); err != nil {
+		if c.ofPath, err = t.opts.Rules.Cast(ctx, c.name, c.ofPath, c.typ); err != nil {
 			return fmt.Errorf("the folders %s=...: %w", c.name, err)
 		}
 	}

@@ -150,7 +150,7 @@ func (t *table) complete(nth int, positions []int, piece scan.Piece) scan.Piece 
 			c := t.columns[position]
 			if _, has := t.position(nth, c); !has {
 				columns[i] = []arrow.Array{c.constant(nth, int(read.NumRows()))}
-			} else if columns[i], err = t.widen(ctx, c, f.typeOf(c.name), read.Column(next).Data().Chunks()); err != nil {
+			} else if columns[i], err = t.opts.Rules.widen(ctx, c, f.typeOf(c.name), read.Column(next).Data().Chunks()); err != nil {
 				return nil, fmt.Errorf("reading %s: %w", f.in.Name(), err)
 			} else {
 				next++
@@ -162,17 +162,4 @@ func (t *table) complete(nth int, positions []int, piece scan.Piece) scan.Piece 
 		return scan.Table(fields, [][][]arrow.Array{columns}, read.NumRows()), nil
 	}
 	return piece
-}
-
-// widen brings chunks from the type that a column has in a file to that in the table.
-func (t *table) widen(ctx context.Context, c column, own arrow.DataType, chunks []arrow.Array) ([]arrow.Array, error) {
-	if len(chunks) == 0 || arrow.TypeEqual(own, c.typ) {
-		return chunks, nil
-	}
-	var plain []arrow.Array
-	for _, chunk := range chunks {
-		plain = append(plain, scan.Expand(chunk, own)...)
-	}
-	wide, err := t.opts.Rules.Cast(ctx, c.name, plain, c.typ)
-	return []arrow.Array{wide}, err
 }
