@@ -37,8 +37,7 @@ func partitionsOf(inputs []scan.Input) partitions {
 			if key = unescape(key); p.values[key] == nil {
 				p.keys, p.values[key] = append(p.keys, key), make([]*string, len(inputs))
 			}
-			// The marks are looked for first, since DuckDB escapes a text that spells one.
-			if p.values[key][i] = nil; value != "__HIVE_DEFAULT_PARTITION__" && value != "NULL" {
+			if p.values[key][i] = nil; value != "__HIVE_DEFAULT_PARTITION__" {
 				p.values[key][i] = new(unescape(value))
 			}
 		}
@@ -93,6 +92,9 @@ func (t *table) addPartition(ctx context.Context, c *column, values []*string) (
 	return nil
 }
 
+// isAbsent reports whether a value is NULL in a key that is not text.
+func isAbsent(value *string) bool { return value == nil || *value == "" || *value == "NULL" }
+
 func isText(typ arrow.DataType) bool {
 	if coded, ok := typ.(*arrow.DictionaryType); ok {
 		typ = coded.ValueType
@@ -110,7 +112,7 @@ func spelled(values []*string, to arrow.DataType) (arrow.Array, error) {
 	exact = exact || arrow.IsInteger(to.ID())
 	values = slices.Clone(values)
 	for i, v := range values {
-		if v == nil || *v == "" {
+		if isAbsent(v) {
 			values[i] = nil
 			continue
 		}
@@ -151,7 +153,7 @@ func parsed[T scan.Value](typ arrow.DataType, values []*string, parse func(strin
 	var nulls scan.Nulls
 	numbers, ok := make([]T, len(values)), false
 	for i, v := range values {
-		if v == nil || *v == "" {
+		if isAbsent(v) {
 			nulls.Add(i)
 		} else if numbers[i], ok = parse(*v); !ok {
 			break
