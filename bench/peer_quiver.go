@@ -14,6 +14,7 @@ import (
 
 	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/format/parquet"
+	"github.com/quiver-frame/quiver/internal/format/scan"
 	"github.com/quiver-frame/quiver/sql"
 )
 
@@ -194,19 +195,19 @@ func (s *quiverSession) read(ctx context.Context, path string) (arrow.Record, er
 // readWithoutKernel is for measuring memory. A Collect would leave its blocks in the
 // runtime's pool, resident, and the query would then seem to need none of its own.
 func readWithoutKernel(ctx context.Context, path string, threads int) (arrow.Record, error) {
-	schema, err := parquet.Schema(path)
+	file, err := parquet.Open(ctx, scan.Path(path))
 	if err != nil {
 		return nil, err
 	}
-	var names []string
-	for _, f := range schema.Fields() {
-		names = append(names, f.Name)
+	all := make([]int, file.Schema().NumFields())
+	for i := range all {
+		all[i] = i
 	}
-	table, err := parquet.Read(ctx, path, names, threads)
+	table, err := scan.Read(ctx, file, scan.Request{Columns: all}, threads)
 	if err != nil {
 		return nil, err
 	}
-	columns := make([]arrow.Array, len(names))
+	columns := make([]arrow.Array, len(all))
 	for i := range columns {
 		c := table.Column(i)
 		if c.Len() == 0 {

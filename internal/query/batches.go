@@ -179,6 +179,11 @@ func (f *flow) batches(ctx context.Context, sizes func() Size) iter.Seq2[*batch,
 				if b.table != nil {
 					b.table.Release()
 				}
+				for _, p := range b.pieces {
+					if p.Recycle != nil {
+						p.Recycle()
+					}
+				}
 			})
 			pieces, joined, room = nil, b.joined, sizes()
 			return yield(b, nil)

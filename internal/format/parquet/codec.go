@@ -1,86 +1,116 @@
 package parquet
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
-	"fmt"
+	"io"
 	"sync"
 
+	"github.com/andybalholm/brotli"
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
-	"github.com/parquet-go/parquet-go/compress/brotli"
-	"github.com/parquet-go/parquet-go/compress/gzip"
-	"github.com/parquet-go/parquet-go/compress/snappy"
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
 )
 
 // codec is a compression format.
 type codec struct {
-	// decode decompresses src, into dst if it fits; len(dst) is the expected size.
-	decode func(dst, src []byte) ([]byte, error)
+	// decode fills dst, which has slack, exactly. It allocates nothing on the word of src.
+	decode func(dst, src []byte) error
 	// maxRatio bounds what the format can expand one byte to.
 	maxRatio int
 }
 
-// Zstandard and LZ4 bypass parquet-go's wrappers: the first allocates what a
-// frame claims, and the second doubles its buffer for ever on a damaged block.
 var codecs = map[format.CompressionCodec]codec{
 	format.Snappy: {decodeSnappy, 32},
-	format.Gzip:   {new(gzip.Codec).Decode, 1 << 11},
-	format.Brotli: {new(brotli.Codec).Decode, 1 << 21},
+	format.Gzip:   {decodeGzip, 1 << 11},
+	format.Brotli: {decodeBrotli, 1 << 21},
 	format.Zstd:   {decodeZstd, 1 << 16},
 	format.Lz4Raw: {decodeLZ4, 1 << 8},
+	format.Lz4:    {decodeHadoopLZ4, 1 << 8},
 }
 
-// A page larger than this must have its size confirmed by the footer.
-const largePage = 16 << 20
+var errPageSize = errors.New("the page does not expand to the size in its header")
 
-func (p *pages) decompress(src []byte, size int) ([]byte, error) {
-	if p.meta.Codec == format.Uncompressed || len(src) == 0 && size == 0 {
-		return src, nil
+func filled(dst []byte, n int, err error) error {
+	if err == nil && n != len(dst) {
+		return errPageSize
 	}
-	c, ok := codecs[p.meta.Codec]
-	if !ok {
-		return nil, fmt.Errorf("compression %s cannot be read", p.meta.Codec)
-	}
-	if size < 0 || size > len(src)*c.maxRatio || size > largePage && int64(size) > p.meta.TotalUncompressedSize {
-		return nil, corrupt("a page of %d bytes claims to expand to %d", len(src), size)
-	}
-	// The spare byte lets a stream decoder see the end without growing the buffer.
-	p.inflated = sized(p.inflated, size+1)
-	data, err := c.decode(p.inflated[:size], src)
-	if err != nil {
-		return nil, corrupt("%s: %w", p.meta.Codec, err)
-	}
-	if len(data) != size {
-		return nil, corrupt("the page expands to %d bytes, not the %d in its header", len(data), size)
-	}
-	return data, nil
+	return err
 }
 
-func decodeSnappy(dst, src []byte) ([]byte, error) {
+func decodeSnappy(dst, src []byte) error {
 	if size, _ := binary.Uvarint(src); size != uint64(len(dst)) {
-		return nil, errors.New("the block and its page header differ in size")
+		return errPageSize
 	}
-	return new(snappy.Codec).Decode(dst, src)
+	_, err := snappy.Decode(dst, src)
+	return err
+}
+
+var gzipReaders = sync.Pool{New: func() any { return new(gzip.Reader) }}
+
+func decodeGzip(dst, src []byte) error {
+	r := gzipReaders.Get().(*gzip.Reader)
+	defer gzipReaders.Put(r)
+	if err := r.Reset(bytes.NewReader(src)); err != nil {
+		return err
+	}
+	return drain(dst, r)
+}
+
+func decodeBrotli(dst, src []byte) error { return drain(dst, brotli.NewReader(bytes.NewReader(src))) }
+
+// drain reads a stream to its end, where its checksum is.
+func drain(dst []byte, r io.Reader) error {
+	if _, err := io.ReadFull(r, dst); err != nil {
+		return err
+	}
+	n, err := io.ReadFull(r, make([]byte, 1))
+	switch {
+	case n > 0:
+		return errPageSize
+	case errors.Is(err, io.EOF):
+		return nil
+	}
+	return err
 }
 
 var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 	return zstd.NewReader(nil, zstd.WithDecoderConcurrency(0), zstd.WithDecodeAllCapLimit(true))
 })
 
-func decodeZstd(dst, src []byte) ([]byte, error) {
+func decodeZstd(dst, src []byte) error {
 	d, err := zstdDecoder()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return d.DecodeAll(src, dst[:0])
+	out, err := d.DecodeAll(src, dst[:0])
+	if len(out) > 0 && len(dst) > 0 && &out[0] != &dst[0] {
+		copy(dst, out)
+	}
+	return filled(dst, len(out), err)
 }
 
-func decodeLZ4(dst, src []byte) ([]byte, error) {
+func decodeLZ4(dst, src []byte) error {
 	n, err := lz4.UncompressBlock(src, dst)
-	if err != nil {
-		return nil, err
+	return filled(dst, n, err)
+}
+
+// decodeHadoopLZ4 reads blocks that each follow their two sizes. Under the same name,
+// some writers store one bare block.
+func decodeHadoopLZ4(dst, src []byte) error {
+	rest, room := src, dst
+	for len(rest) >= 8 {
+		size, stored := int(binary.BigEndian.Uint32(rest)), int(binary.BigEndian.Uint32(rest[4:]))
+		if size > len(room) || stored > len(rest)-8 || decodeLZ4(room[:size], rest[8:8+stored]) != nil {
+			break
+		}
+		rest, room = rest[8+stored:], room[size:]
 	}
-	return dst[:n], nil
+	if len(rest) == 0 && len(room) == 0 {
+		return nil
+	}
+	return decodeLZ4(dst, src)
 }

@@ -4,24 +4,30 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"time"
 
+	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/decimal128"
-
-	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/apache/arrow/go/v15/arrow/decimal256"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // A conversion fills dst with the Arrow form of as many stored values.
-type conversion[T scan.Value] func(dst []T, src values) error
+type conversion[T plain] func(dst []T, src values) error
 
 // unchanged serves the types that Parquet and Arrow lay out alike.
-func unchanged[T scan.Value](dst []T, src values) error {
-	copy(scan.Bytes(dst), src.data)
+func unchanged[T plain](dst []T, src values) error {
+	copy(cast[byte](dst), src.data)
 	return nil
 }
 
+func noValues([]uint8, values) error { return corrupt("a value in a column of the null type") }
+
+func int32At(src []byte, i int) int32 { return int32(binary.LittleEndian.Uint32(src[4*i:])) }
+
 func narrowed[T int8 | int16 | uint8 | uint16](dst []T, src values) error {
 	for i := range dst {
-		v := int32(binary.LittleEndian.Uint32(src.data[4*i:]))
+		v := int32At(src.data, i)
 		if dst[i] = T(v); int32(dst[i]) != v {
 			return corrupt("%d does not fit the column's type, %T", v, dst[i])
 		}
@@ -29,74 +35,206 @@ func narrowed[T int8 | int16 | uint8 | uint16](dst []T, src values) error {
 	return nil
 }
 
-// microsFromInt96 converts nanoseconds of the day and a Julian day to
-// microseconds since 1970.
-func microsFromInt96(dst []int64, src values) error {
-	const (
-		microsPerDay = 86_400_000_000
-		julian1970   = 2_440_588
-		maxDay       = math.MaxInt64 / microsPerDay
-	)
+func fromFloat16(dst []float32, src values) error {
 	for i := range dst {
-		nanos := int64(binary.LittleEndian.Uint64(src.data[12*i:]))
-		day := int64(int32(binary.LittleEndian.Uint32(src.data[12*i+8:])))
-		if day <= -maxDay || day >= maxDay || nanos < -1000*microsPerDay || nanos > 1000*microsPerDay {
-			return errors.New("an INT96 timestamp is out of range")
+		half := uint32(binary.LittleEndian.Uint16(src.at(i)))
+		// The product moves the exponent's bias, and is right for subnormal numbers too.
+		bits := math.Float32bits(math.Float32frombits(half&0x7fff<<13) * 0x1p112)
+		if half&0x7c00 == 0x7c00 {
+			bits |= 0xff << 23
 		}
-		// Spark's sum wraps as it writes the years near 290,000. This one wraps back.
-		dst[i] = (day-julian1970)*microsPerDay + nanos/1000
+		dst[i] = math.Float32frombits(bits | half>>15<<31)
 	}
 	return nil
 }
 
-const maxDecimalDigits = 38
+// fromInterval takes months and days as signed, as DuckDB writes them.
+func fromInterval(dst []arrow.MonthDayNanoInterval, src values) error {
+	for i := range dst {
+		v := src.at(i)
+		dst[i] = arrow.MonthDayNanoInterval{Months: int32At(v, 0), Days: int32At(v, 1), Nanoseconds: int64(uint32(int32At(v, 2))) * 1e6}
+	}
+	return nil
+}
+
+// timesOfDay allows 24:00:00, as SQL does.
+func timesOfDay[T int32 | int64](unit arrow.TimeUnit) conversion[T] {
+	day := T(24 * time.Hour / unit.Multiplier())
+	return func(dst []T, src values) error {
+		copy(cast[byte](dst), src.data)
+		for _, v := range dst {
+			if v < 0 || v > day {
+				return corrupt("%d %s is no time of day", v, unit)
+			}
+		}
+		return nil
+	}
+}
+
+// inSeconds restores the unit that Parquet lacks.
+func inSeconds[T int32 | int64](millis conversion[T]) conversion[T] {
+	return func(dst []T, src values) error {
+		if err := millis(dst, src); err != nil {
+			return err
+		}
+		for i, v := range dst {
+			if dst[i] = v / 1000; v%1000 != 0 {
+				return corrupt("%d ms in a column that ARROW:schema says has whole seconds", v)
+			}
+		}
+		return nil
+	}
+}
+
+const (
+	microsPerDay = 86_400_000_000
+	julian1970   = 2_440_588
+)
+
+var errInt96 = errors.New("an INT96 timestamp is out of range")
+
+// int96 splits nanoseconds of the day and a Julian day into microseconds since 1970 and the rest.
+func int96(stored []byte) (micros, nanos int64, ok bool) {
+	const maxDay = math.MaxInt64 / microsPerDay
+	nanos, day := int64(binary.LittleEndian.Uint64(stored)), int64(int32At(stored, 2))
+	// Spark's sum wraps as it writes the years near 290,000. This one wraps back.
+	return (day-julian1970)*microsPerDay + nanos/1000, nanos % 1000,
+		-maxDay < day && day < maxDay && -1000*microsPerDay <= nanos && nanos <= 1000*microsPerDay
+}
+
+func microsFromInt96(dst []int64, src values) error {
+	for i := range dst {
+		micros, _, ok := int96(src.at(i))
+		if dst[i] = micros; !ok {
+			return errInt96
+		}
+	}
+	return nil
+}
+
+func nanosFromInt96(dst []int64, src values) error {
+	for i := range dst {
+		micros, nanos, ok := int96(src.at(i))
+		// A sum that has wrapped is far from the microseconds.
+		dst[i] = 1000*micros + nanos
+		if off := dst[i]/1000 - micros; !ok || off < -1 || off > 1 {
+			return errInt96
+		}
+	}
+	return nil
+}
 
 // digits is the precision of a decimal column. Values are held to it because
 // the types of arithmetic on the column are derived from it.
 type digits int32
 
-func (p digits) fromIntegers(dst []decimal128.Num, src values) error {
-	for i := range dst {
-		if src.width == 4 {
-			dst[i] = decimal128.FromI64(int64(int32(binary.LittleEndian.Uint32(src.data[4*i:]))))
-		} else {
-			dst[i] = decimal128.FromI64(int64(binary.LittleEndian.Uint64(src.data[8*i:])))
-		}
-	}
-	return p.check(dst)
+func (p digits) exceeded() error {
+	return corrupt("a decimal has more than the column's %d digits", p)
 }
 
-// fromBytes converts big-endian two's complement numbers of any length.
-func (p digits) fromBytes(dst []decimal128.Num, src values) error {
-	for i := range dst {
-		stored := src.at(i)
-		if len(stored) == 0 {
-			return corrupt("a decimal has no bytes")
-		}
-		high := int64(int8(stored[0])) >> 7
-		low := uint64(high)
-		for _, b := range stored {
-			if high<<8>>8 != high {
-				return p.exceeded()
+// narrow is for up to 18 digits.
+func (p digits) narrow(physical format.Type) conversion[int64] {
+	most := decimal128.GetScaleMultiplier(int(p)).LowBits() - 1
+	return func(dst []int64, src values) error {
+		switch {
+		case physical == format.Int64:
+			copy(cast[byte](dst), src.data)
+		case physical == format.Int32:
+			for i := range dst {
+				dst[i] = int64(int32At(src.data, i))
 			}
-			high, low = high<<8|int64(low>>56), low<<8|uint64(b)
+		case src.offsets == nil && src.width <= 8:
+			data, width, spare := padded(src.data), src.width, uint(64-8*src.width)&63
+			for i := range dst {
+				dst[i] = int64(binary.BigEndian.Uint64(data[i*width:])) >> spare
+			}
+		default:
+			for i := range dst {
+				if err := p.fromBytes(cast[uint64](dst[i:i+1]), src.at(i)); err != nil {
+					return err
+				}
+			}
 		}
-		dst[i] = decimal128.New(high, low)
+		if !within(dst, most) {
+			return p.exceeded()
+		}
+		return nil
 	}
-	return p.check(dst)
 }
 
-func (p digits) check(decimals []decimal128.Num) error {
+// within reports whether no value is further than most from zero.
+func within(values []int64, most uint64) bool {
+	span := 2 * most
+	for ; len(values) >= 4; values = values[4:] {
+		if uint64(values[0])+most > span || uint64(values[1])+most > span || uint64(values[2])+most > span || uint64(values[3])+most > span {
+			return false
+		}
+	}
+	for _, v := range values {
+		if uint64(v)+most > span {
+			return false
+		}
+	}
+	return true
+}
+
+// wide is for up to 38 digits.
+func (p digits) wide(physical format.Type) conversion[decimal128.Num] {
 	above := decimal128.GetScaleMultiplier(int(p))
 	below := above.Negate()
-	for _, d := range decimals {
-		if !d.Less(above) || !below.Less(d) {
+	return func(dst []decimal128.Num, src values) error {
+		for i := range dst {
+			switch stored := src.at(i); {
+			case physical == format.Int32:
+				dst[i] = decimal128.FromI64(int64(int32At(stored, 0)))
+			case physical == format.Int64:
+				dst[i] = decimal128.FromI64(int64(binary.LittleEndian.Uint64(stored)))
+			case 8 < len(stored) && len(stored) <= 16:
+				high := int64(binary.BigEndian.Uint64(stored)) >> (128 - 8*len(stored))
+				dst[i] = decimal128.New(high, binary.BigEndian.Uint64(stored[len(stored)-8:]))
+			default:
+				if err := p.fromBytes(cast[uint64](dst[i:i+1]), stored); err != nil {
+					return err
+				}
+			}
+			if !dst[i].Less(above) || !below.Less(dst[i]) {
+				return p.exceeded()
+			}
+		}
+		return nil
+	}
+}
+
+func (p digits) widest(dst []decimal256.Num, src values) error {
+	above := decimal256.GetScaleMultiplier(int(p))
+	below := above.Negate()
+	for i := range dst {
+		if err := p.fromBytes(cast[uint64](dst[i:i+1]), src.at(i)); err != nil {
+			return err
+		}
+		if !dst[i].Less(above) || !below.Less(dst[i]) {
 			return p.exceeded()
 		}
 	}
 	return nil
 }
 
-func (p digits) exceeded() error {
-	return corrupt("a decimal has more than the column's %d digits", p)
+// fromBytes converts a big-endian two's complement number of any length to words, the lowest first.
+func (p digits) fromBytes(words []uint64, stored []byte) error {
+	if len(stored) == 0 {
+		return corrupt("a decimal has no bytes")
+	}
+	dst, sign := cast[byte](words), byte(int8(stored[0])>>7)
+	for ; len(stored) > len(dst); stored = stored[1:] {
+		if stored[0] != sign || (stored[1]^sign)>>7 != 0 {
+			return p.exceeded()
+		}
+	}
+	for i := range words {
+		words[i] = uint64(int8(sign))
+	}
+	for i, b := range stored {
+		dst[len(stored)-1-i] = b
+	}
+	return nil
 }

@@ -11,7 +11,7 @@ type cursor struct {
 
 func (c *cursor) take(n uint64) []byte {
 	if n > uint64(len(c.rest)) {
-		c.rest, c.failed = nil, true
+		c.fail()
 		return nil
 	}
 	taken := c.rest[:n]
@@ -29,7 +29,7 @@ func (c *cursor) byte() byte {
 func (c *cursor) uvarint() uint64 {
 	v, n := binary.Uvarint(c.rest)
 	if n <= 0 {
-		c.rest, c.failed = nil, true
+		c.fail()
 		return 0
 	}
 	c.rest = c.rest[n:]
@@ -43,3 +43,10 @@ func (c *cursor) prefixed() []byte {
 	}
 	return nil
 }
+
+func (c *cursor) varint() int64 {
+	v := c.uvarint()
+	return int64(v>>1) ^ -int64(v&1)
+}
+
+func (c *cursor) fail() { c.rest, c.failed = nil, true }

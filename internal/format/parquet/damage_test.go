@@ -1,38 +1,20 @@
 package parquet
 
 import (
-	"encoding/binary"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
+	"github.com/apache/arrow/go/v15/arrow"
 	pq "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/quiver-frame/quiver/internal/format/scan"
 )
-
-func marshal[T format.FileMetaData | format.PageHeader](t testing.TB, v *T) []byte {
-	t.Helper()
-	b, err := thrift.Marshal(new(thrift.CompactProtocol), v)
-	require.NoError(t, err)
-	return b
-}
-
-func editFooter(t testing.TB, content []byte, edit func(*format.FileMetaData)) []byte {
-	t.Helper()
-	end := len(content) - trailerSize
-	start := end - int(binary.LittleEndian.Uint32(content[end:]))
-	var meta format.FileMetaData
-	_, err := decodeThrift(content[start:end], &meta)
-	require.NoError(t, err)
-	edit(&meta)
-	footer := marshal(t, &meta)
-	return slices.Concat(content[:start], footer, binary.LittleEndian.AppendUint32(nil, uint32(len(footer))), []byte(magic))
-}
 
 // editPages rewrites the page headers of a file, dropping their checksums so that
 // damage reaches the decoders. edit may change a page's body in place.
@@ -50,8 +32,8 @@ func editPages(t testing.TB, content []byte, edit func(h *format.PageHeader, bod
 			meta.DataPageOffset, meta.DictionaryPageOffset = int64(len(data)), 0
 			for len(rest) > 0 {
 				var h format.PageHeader
-				n, err := decodeThrift(rest, &h)
-				require.NoError(t, err)
+				_, n := decodePageHeader(rest)
+				require.NoError(t, thrift.Unmarshal(new(thrift.CompactProtocol), rest[:n], &h))
 				body := slices.Clone(rest[n:][:h.CompressedPageSize])
 				rest, h.CRC = rest[n+len(body):], 0
 				edit(&h, body)
@@ -60,8 +42,12 @@ func editPages(t testing.TB, content []byte, edit func(h *format.PageHeader, bod
 			meta.TotalCompressedSize = int64(len(data)) - meta.DataPageOffset
 		}
 	})
-	end := len(edited) - trailerSize
-	return append(data, edited[end-int(binary.LittleEndian.Uint32(edited[end:])):]...)
+	_, footer := splitFooter(edited)
+	return withFooter(data, footer)
+}
+
+func editChunk(t testing.TB, content []byte, edit func(*format.ColumnChunk)) []byte {
+	return editFooter(t, content, func(m *format.FileMetaData) { edit(&m.RowGroups[0].Columns[0]) })
 }
 
 func claimRows(n int64) func(*format.FileMetaData) {
@@ -80,6 +66,11 @@ func TestFalseClaims(t *testing.T) {
 		content = editPages(t, content, func(h *format.PageHeader, _ []byte) { h.DataPageHeaderV2.V.NumValues = math.MaxInt32 })
 		return editFooter(t, content, claimRows(math.MaxInt32))
 	}
+	threes := func(h *format.PageHeader, body []byte) {
+		if h.Type == format.DataPageV2 {
+			copy(body, []byte{2, 3 << 1, 3}) // two bits wide: three times 3
+		}
+	}
 	flipped := slices.Clone(plain)
 	editFooter(t, plain, func(m *format.FileMetaData) {
 		flipped[int64(len(magic))+m.RowGroups[0].Columns[0].MetaData.TotalCompressedSize-1] ^= 1
@@ -89,61 +80,81 @@ func TestFalseClaims(t *testing.T) {
 		content []byte
 	}{
 		{"claims 4 rows but", editFooter(t, plain, func(m *format.FileMetaData) { m.NumRows = 4 })},
-		{"has 3 values for 4 rows", editFooter(t, plain, func(m *format.FileMetaData) { m.RowGroups[0].NumRows = 4 })},
+		{"no column has the 4 rows", editFooter(t, plain, func(m *format.FileMetaData) { m.RowGroups[0].NumRows = 4 })},
 		{"ends before its last row", editFooter(t, plain, claimRows(4))},
-		{"3 values with 2 rows to go", editFooter(t, plain, claimRows(2))},
+		{"3 values with 2 to go", editFooter(t, plain, claimRows(2))},
 		{"a row group may have", editFooter(t, plain, claimRows(1<<40))},
 		{"outside the file", editFooter(t, plain, func(m *format.FileMetaData) {
 			m.RowGroups[0].Columns[0].MetaData.TotalCompressedSize = 1 << 40
 		})},
 		{"checksum", flipped},
+		{"holds more values", editFooter(t, editPages(t, plain, func(h *format.PageHeader, _ []byte) { h.DataPageHeaderV2.V.NumValues = 2 }), claimRows(2))},
+		{"runs past the end", editPages(t, plain, func(h *format.PageHeader, _ []byte) { h.CompressedPageSize = math.MaxInt32 })},
+		{"encrypted columns", editChunk(t, plain, func(c *format.ColumnChunk) { c.CryptoMetadata.Value = &format.EncryptionWithFooterKey{} })},
+		{"in another file", editChunk(t, plain, func(c *format.ColumnChunk) { c.FilePath = "part-0.parquet" })},
+		{"LZO, cannot be read", editChunk(t, plain, func(c *format.ColumnChunk) { c.MetaData.Codec = format.LZO })},
+		{"index 3 into a dictionary of 3", editPages(t, oneColumn(t, pq.Encoded(pq.String(), &pq.RLEDictionary), text("a"), text("b"), text("c")), threes)},
 		{"fewer values", inflate(plain)},
 		{"fewer values", inflate(dictionary)},
-		{"delta header", inflate(column(pq.Encoded(pq.Int(64), &pq.DeltaBinaryPacked)))},
+		{"fewer values", inflate(column(pq.Encoded(pq.Int(64), &pq.DeltaBinaryPacked)))},
 		{"claims to expand", editPages(t, column(pq.Compressed(pq.Int(64), &pq.Zstd)), func(h *format.PageHeader, _ []byte) {
 			h.UncompressedPageSize = math.MaxInt32
 		})},
-		{"index 3 into a dictionary of 3", editPages(t, dictionary, func(h *format.PageHeader, body []byte) {
-			if h.Type == format.DataPageV2 {
-				copy(body, []byte{2, 3 << 1, 3}) // two bits wide: three times 3
-			}
-		})},
+		{"index 3 into a dictionary of 3", editPages(t, dictionary, threes)},
 	} {
-		_, err := readFlat(t, save(t, c.content))
+		_, err := readAll(t, c.content)
 		assert.ErrorContains(t, err, c.cause)
 	}
 }
 
 // checkWholeOrRefused fails unless the file gives an error or complete, sound columns.
-func checkWholeOrRefused(t *testing.T, path string, content []byte) {
-	require.NoError(t, os.WriteFile(path, content, 0o600))
-	table, err := readFlat(t, path)
+func checkWholeOrRefused(t *testing.T, content []byte) {
+	var table arrow.Table
+	f, err := Open(t.Context(), &inMemory{content: content})
+	if err == nil && f.Rows() > 1<<20 {
+		return // a few bytes can rightly hold billions of NULLs
+	}
+	if err == nil {
+		r := everything(f)
+		r.Skip = func(summary func(int) scan.Summary) bool {
+			for _, at := range r.Columns {
+				summary(at)
+			}
+			return false
+		}
+		f.piece.rows = 15
+		table, err = scan.Read(t.Context(), f, r, 1)
+	}
 	if err != nil {
-		require.ErrorContains(t, err, path)
+		require.ErrorContains(t, err, "t.parquet")
+		require.NotContains(t, err.Error(), "internal error")
 		return
 	}
+	require.Equal(t, f.Rows(), table.NumRows())
 	for c := range int(table.NumCols()) {
-		require.Len(t, cells(table.Column(c)), int(table.NumRows()))
+		require.EqualValues(t, table.NumRows(), table.Column(c).Len())
+		for _, chunk := range table.Column(c).Data().Chunks() {
+			_ = chunk.String() // which follows every offset
+		}
 	}
 }
 
 func damageSeeds(t testing.TB) (seeds [][]byte) {
 	rows, _ := samples(40)
-	for i, codec := range allCodecs {
-		content := encode(t, rows, pq.Compression(codec), pq.DataPageVersion(1+i%2))
+	for i, codec := range append(allCodecs[:len(allCodecs):len(allCodecs)], &pq.Uncompressed) {
+		content := encode(t, rows, pq.Compression(codec), pq.DataPageVersion(1+min(i, 1)*(i+1)%2))
 		seeds = append(seeds, editPages(t, content, func(*format.PageHeader, []byte) {}))
 	}
-	return seeds
+	return append(seeds, fromArrow(t, allTypes(t)))
 }
 
 func TestRandomDamage(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	path := save(t, nil)
 	for _, seed := range damageSeeds(t) {
-		for range 200 {
+		for range 300 {
 			content := slices.Clone(seed)
 			content[random.IntN(len(content))] = byte(random.Uint32())
-			checkWholeOrRefused(t, path, content)
+			checkWholeOrRefused(t, content)
 		}
 	}
 }
@@ -152,6 +163,5 @@ func FuzzRead(f *testing.F) {
 	for _, seed := range damageSeeds(f) {
 		f.Add(seed)
 	}
-	path := save(f, nil)
-	f.Fuzz(func(t *testing.T, content []byte) { checkWholeOrRefused(t, path, content) })
+	f.Fuzz(checkWholeOrRefused)
 }

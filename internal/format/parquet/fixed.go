@@ -1,69 +1,92 @@
 package parquet
 
 import (
-	"slices"
-
 	"github.com/apache/arrow/go/v15/arrow"
-
-	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/memory"
 )
 
 // fixedBuilder builds a column of fixed-width values. A dictionary is converted
 // once, so that expanding it is a plain gather.
-type fixedBuilder[T scan.Value] struct {
+type fixedBuilder[T plain] struct {
 	typ        arrow.DataType
 	convert    conversion[T]
 	dictionary []T
-	rows       []T
+	values     []T
 }
 
-func fixedOf[T scan.Value](typ arrow.DataType, convert conversion[T]) (arrow.DataType, func(rows int) builder) {
-	return typ, func(rows int) builder {
-		return &fixedBuilder[T]{typ: typ, convert: convert, rows: make([]T, 0, min(rows, maxReservedRows))}
-	}
+func fixedOf[T plain](typ arrow.DataType, convert conversion[T]) leafType {
+	return leafType{typ, sizeOf[T](), func(*leaf) builder { return &fixedBuilder[T]{typ: typ, convert: convert} }}
 }
 
-// extend lengthens a slice by n elements and returns them.
-func extend[T scan.Value](s *[]T, n int) []T {
-	start := len(*s)
-	*s = slices.Grow(*s, n)[:start+n]
-	return (*s)[start:]
-}
-
-func (b *fixedBuilder[T]) setDictionary(entries values) error {
-	b.dictionary = make([]T, entries.count)
-	return b.convert(b.dictionary, entries)
-}
+func (b *fixedBuilder[T]) begin(count, _ int) { b.values = borrow[T](count)[:0] }
+func (b *fixedBuilder[T]) keepAsDictionary()  { b.dictionary, b.values = b.values, nil }
+func (b *fixedBuilder[T]) release()           { release(&b.dictionary) }
 
 func (b *fixedBuilder[T]) appendValues(v values) error {
-	return b.convert(extend(&b.rows, v.count), v)
+	return b.convert(extend(&b.values, v.count), v)
 }
 
-func (b *fixedBuilder[T]) appendEntries(indices []int32) error {
-	dst, dictionary := extend(&b.rows, len(indices)), b.dictionary
-	for i, index := range indices {
-		if uint(index) >= uint(len(dictionary)) {
-			return badIndex(index, len(dictionary))
+func (b *fixedBuilder[T]) appendEntries(r *runs, n int, s *scratch) error {
+	for ; n > 0; n -= batch {
+		indices := resize(&s.int32s, min(n, batch))
+		if err := r.read(indices); err != nil {
+			return err
 		}
-		dst[i] = dictionary[index]
+		if done := gather(extend(&b.values, len(indices)), b.dictionary, indices); done < len(indices) {
+			return badIndex(indices[done], len(b.dictionary))
+		}
 	}
 	return nil
 }
 
-func (b *fixedBuilder[T]) spread(levels []int32, present int) {
-	extend(&b.rows, len(levels)-present)
-	rows := b.rows[len(b.rows)-len(levels):]
-	var zero T
-	for i := len(levels) - 1; i >= present; i-- {
-		if levels[i] == 0 {
-			rows[i] = zero
-		} else {
-			present--
-			rows[i] = rows[present]
+// gather looks up indices as far as they are valid, and returns how many that was.
+func gather[T plain](dst, dictionary []T, indices []int32) int {
+	dst = dst[:len(indices)]
+	i, n := 0, uint(len(dictionary))
+	for ; i+4 <= len(indices); i += 4 {
+		to, from := (*[4]T)(dst[i:i+4]), (*[4]int32)(indices[i:i+4])
+		a, b, c, d := uint(from[0]), uint(from[1]), uint(from[2]), uint(from[3])
+		if a >= n || b >= n || c >= n || d >= n {
+			break
 		}
+		to[0], to[1], to[2], to[3] = dictionary[a], dictionary[b], dictionary[c], dictionary[d]
+	}
+	for ; i < len(indices) && uint(indices[i]) < n; i++ {
+		dst[i] = dictionary[indices[i]]
+	}
+	return i
+}
+
+// spread moves values to the places where they are present, and puts zeros between them.
+func spread[T plain](values *[]T, p presence) {
+	if p.nulls == 0 {
+		return
+	}
+	left := len(*values)
+	extend(values, p.nulls)
+	var choice [2]T
+	for all, i := *values, p.length-1; i >= left; i-- {
+		flag := p.valid[i] & 1
+		left -= int(flag)
+		choice[1] = all[left]
+		all[i] = choice[flag]
 	}
 }
 
-func (b *fixedBuilder[T]) finish(nulls *scan.Nulls) []arrow.Array {
-	return []arrow.Array{scan.Fixed(b.typ, b.rows, nulls)}
+func (b *fixedBuilder[T]) finish(p presence, to *loans) ([]arrow.Array, error) {
+	values := b.values
+	b.values = nil
+	if b.typ.ID() == arrow.NULL {
+		recycle(values)
+		return []arrow.Array{array.NewNull(p.length)}, nil
+	}
+	spread(&values, p)
+	data := cast[byte](values)
+	if b.typ.ID() == arrow.BOOL {
+		data = packBits(data)
+		recycle(values)
+	}
+	buffers := []*memory.Buffer{p.bitmap(to), lend(to, data)}
+	return []arrow.Array{array.MakeFromData(array.NewData(b.typ, p.length, buffers, nil, p.nulls, 0))}, nil
 }

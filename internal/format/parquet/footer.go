@@ -1,12 +1,18 @@
 package parquet
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
+	"io"
+	"io/fs"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
 
-	"github.com/parquet-go/parquet-go/format"
+	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
 )
@@ -15,114 +21,196 @@ const (
 	magic          = "PAR1"
 	encryptedMagic = "PARE"
 	trailerSize    = 8 // the footer's length, then the magic
-	maxFooterSize  = 256 << 20
-	maxGroupRows   = math.MaxInt32
 )
 
-// file is an open Parquet file whose footer is consistent.
-type file struct {
-	handle  scan.File
-	dataEnd int64 // where the footer starts
+var errChanged = errors.New("the file has changed since it was opened")
+
+// footer is the consistent metadata of a file.
+type footer struct {
+	encoded []byte
+	dataEnd int64 // where it starts
+	schema  *arrow.Schema
 	columns []column
-	groups  []format.RowGroup
+	groups  []rowGroup
 	rows    int64
+	quirks
 }
 
-func open(in scan.Input) (*file, error) {
-	handle, err := in.Open()
-	if err != nil {
-		return nil, err
+// quirks are the known faults of a file's writer.
+type quirks struct {
+	// Early parquet-mr left the dictionary's header out of the size of a chunk.
+	shortChunks bool
+	// Early Arrow C++ misordered decimals in bytes, and miscounted the NULLs of dictionaries.
+	badByteStatistics bool
+}
+
+var writerVersion = regexp.MustCompile(`^(parquet-mr|parquet-cpp|parquet-cpp-arrow)(?: version (\d+)\.(\d+)|$)`)
+
+func quirksOf(writer string) quirks {
+	m := writerVersion.FindStringSubmatch(writer)
+	if m == nil {
+		return quirks{}
 	}
-	f := &file{handle: handle}
-	if err := f.readFooter(handle.Size()); err != nil {
-		f.close()
-		return nil, err
+	major, _ := strconv.Atoi(m[2]) // 0 if there is none
+	minor, _ := strconv.Atoi(m[3])
+	if m[1] == "parquet-mr" {
+		return quirks{shortChunks: major < 1 || major == 1 && minor < 3}
 	}
-	return f, nil
+	return quirks{badByteStatistics: major < 6}
 }
 
-func (f *file) close() {
-	_ = f.handle.Close() // nothing was written, so nothing can be lost
+// version tells one content of a file from the next, as far as is cheap.
+type version struct {
+	size int64
+	info fs.FileInfo // nil if the file is not the operating system's
 }
 
-func (f *file) readFooter(size int64) (err error) {
+func versionOf(f scan.File) version {
+	v := version{size: f.Size()}
+	if file := f.OS(); file != nil {
+		v.info, _ = file.Stat() // without it, the size must do
+	}
+	return v
+}
+
+func (v version) equal(w version) bool {
+	return v.size == w.size && (v.info == nil || w.info == nil || os.SameFile(v.info, w.info) && v.info.ModTime().Equal(w.info.ModTime()))
+}
+
+// readFooter returns known, which may be nil, if the file still ends in it.
+func readFooter(in scan.Input, known *footer) (_ *footer, _ version, err error) {
 	defer catch(&err)
-	footer, err := f.footerBytes(size)
+	file, err := in.Open()
 	if err != nil {
-		return err
+		return nil, version{}, err
 	}
-	var meta format.FileMetaData
-	if _, err := decodeThrift(footer, &meta); err != nil {
-		return corrupt("footer: %w", err)
-	}
-	columns, leaves, err := columnsOf(meta.Schema)
+	defer func() { _ = file.Close() }()
+	v := versionOf(file)
+	encoded, err := footerBytes(file)
 	if err != nil {
-		return err
+		return nil, v, err
 	}
-	f.columns, f.groups = columns, meta.RowGroups
-	for g := range f.groups {
-		if err := f.checkGroup(&f.groups[g], leaves); err != nil {
-			return fmt.Errorf("row group %d: %w", g, err)
-		}
-		f.rows += f.groups[g].NumRows
+	dataEnd := v.size - trailerSize - int64(len(encoded))
+	if known != nil && known.dataEnd == dataEnd && bytes.Equal(known.encoded, encoded) {
+		return known, v, nil
 	}
-	// Some early writers left the total at zero.
-	if meta.NumRows != f.rows && meta.NumRows != 0 {
-		return corrupt("the footer claims %d rows but its row groups hold %d", meta.NumRows, f.rows)
+	f := &footer{encoded: encoded, dataEnd: dataEnd}
+	if err := f.decode(); err != nil {
+		return nil, v, err
 	}
-	return nil
+	if known != nil && !known.schema.Equal(f.schema) {
+		return nil, v, fmt.Errorf("%w, and now has other columns", errChanged)
+	}
+	return f, v, nil
 }
 
-func (f *file) footerBytes(size int64) ([]byte, error) {
+func footerBytes(file scan.File) ([]byte, error) {
+	size := file.Size()
+	if size == 0 {
+		return nil, errors.New("the file is empty")
+	}
 	head := make([]byte, min(size, int64(len(magic))))
-	if err := readAt(f.handle, head, 0); err != nil {
+	if err := readAt(file, head, 0); err != nil {
 		return nil, err
-	}
-	if string(head) == encryptedMagic {
-		return nil, errors.New("encrypted files cannot be read")
-	}
-	if string(head) != magic {
-		return nil, fmt.Errorf("not a Parquet file: it starts with %q, not %q", head, magic)
 	}
 	room := size - int64(len(magic)) - trailerSize
 	trailer := make([]byte, trailerSize)
 	if room >= 0 {
-		if err := readAt(f.handle, trailer, size-trailerSize); err != nil {
+		if err := readAt(file, trailer, size-trailerSize); err != nil {
 			return nil, err
 		}
 	}
-	if string(trailer[4:]) != magic {
-		return nil, errors.New("the file is truncated or still being written: it has no footer")
-	}
 	length := int64(binary.LittleEndian.Uint32(trailer))
-	if length > room {
+	switch {
+	case string(head) == encryptedMagic || string(trailer[4:]) == encryptedMagic:
+		return nil, errors.New("encrypted files cannot be read")
+	case string(head) != magic:
+		return nil, fmt.Errorf("not a Parquet file: it starts with %q, not %q", head, magic)
+	case string(trailer[4:]) != magic:
+		return nil, errors.New("the file is truncated or still being written: it has no footer")
+	case length > room:
 		return nil, corrupt("a footer of %d bytes in a file of %d", length, size)
-	}
-	if length > maxFooterSize {
+	case length > maxFooterSize:
 		return nil, fmt.Errorf("the footer takes %d bytes; the limit is %d", length, maxFooterSize)
 	}
-	f.dataEnd = size - trailerSize - length
-	footer := make([]byte, length)
-	return footer, readAt(f.handle, footer, f.dataEnd)
+	encoded := make([]byte, length)
+	return encoded, readAt(file, encoded, size-trailerSize-length)
+}
+
+func readAt(file scan.File, dst []byte, offset int64) error {
+	n, err := file.ReadAt(dst, offset)
+	switch {
+	case n == len(dst):
+		return nil
+	case errors.Is(err, io.EOF):
+		return errChanged
+	}
+	return fmt.Errorf("reading %d bytes at offset %d: %w", len(dst), offset, err)
+}
+
+func (f *footer) decode() error {
+	m, err := decodeMetadata(f.encoded)
+	if err != nil {
+		return err
+	}
+	columns, leaves, err := columnsOf(m)
+	if err != nil {
+		return err
+	}
+	f.columns, f.groups, f.quirks = columns, m.groups, quirksOf(m.writer)
+	for g, group := range f.groups {
+		if err := f.checkGroup(group, leaves); err != nil {
+			return fmt.Errorf("row group %d: %w", g, err)
+		}
+		f.rows += group.rows
+	}
+	// Some early writers left the total at zero.
+	if m.rows != f.rows && m.rows != 0 {
+		return corrupt("the footer claims %d rows but its row groups hold %d", m.rows, f.rows)
+	}
+	fields := make([]arrow.Field, len(columns))
+	for i, c := range columns {
+		fields[i] = arrow.Field{Name: c.name, Type: arrow.BinaryTypes.Binary, Nullable: true}
+		if c.refusal == nil {
+			fields[i].Type = c.root.typ
+			c.root.first.keepsDictionary = c.isFlat() && f.isWellCoded(c.root.first)
+		}
+	}
+	f.schema = arrow.NewSchema(fields, nil)
+	return nil
 }
 
 // checkGroup vouches for the row count, which a read of no columns takes from
-// the footer alone.
-func (f *file) checkGroup(group *format.RowGroup, leaves int) error {
-	if group.NumRows < 0 || group.NumRows > maxGroupRows {
-		return fmt.Errorf("it claims %d rows; a row group may have 0 to %d", group.NumRows, maxGroupRows)
-	}
-	if len(group.Columns) != leaves {
-		return corrupt("%d column chunks for %d columns", len(group.Columns), leaves)
-	}
-	for _, c := range f.columns {
-		if c.newBuilder == nil {
-			continue
+// the footer alone: some column must bear it out.
+func (f *footer) checkGroup(group rowGroup, leaves int) error {
+	switch {
+	case group.rows < 0 || group.rows > maxGroupRows:
+		return fmt.Errorf("it claims %d rows; a row group may have 0 to %d", group.rows, maxGroupRows)
+	case len(group.chunks) != leaves:
+		return corrupt("%d column chunks for %d columns", len(group.chunks), leaves)
+	case leaves > 0 && !slices.ContainsFunc(f.columns, func(c column) bool {
+		if c.refusal != nil {
+			return true
 		}
-		chunk := &group.Columns[c.leaf]
-		if chunk.CryptoMetadata.Value == nil && chunk.MetaData.NumValues != group.NumRows {
-			return corrupt("column %q has %d values for %d rows", c.field.Name, chunk.MetaData.NumValues, group.NumRows)
-		}
+		chunk := &group.chunks[c.root.first.index]
+		return chunk.encrypted || c.root.first.canFill(chunk.values, group.rows)
+	}):
+		return corrupt("no column has the %d rows that it claims", group.rows)
 	}
 	return nil
+}
+
+// isWellCoded reports whether small dictionaries seem to hold all values of a leaf. This
+// is settled for the whole file, since each mix of forms in a query takes its own kernel.
+func (f *footer) isWellCoded(l *leaf) bool {
+	const mostPerRow = 3 // bytes: an index of 16 bits, and a share of the entries
+	var stored int64
+	for _, g := range f.groups {
+		chunk := &g.chunks[l.index]
+		if (!chunk.hasDictionary || chunk.fallsBack) && g.rows > 0 && decodeStatistics(chunk.statistics).nulls != g.rows {
+			return false
+		}
+		stored += chunk.stored
+	}
+	return stored <= mostPerRow*f.rows
 }

@@ -3,19 +3,46 @@ package parquet
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
+	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	pq "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/quiver-frame/quiver/internal/format/scan"
 )
+
+// inMemory is an input that counts the bytes read from it.
+type inMemory struct {
+	content []byte
+	read    atomic.Int64
+}
+
+func (m *inMemory) Name() string                   { return "t.parquet" }
+func (m *inMemory) Size() int64                    { return int64(len(m.content)) }
+func (m *inMemory) Stream() (io.ReadCloser, error) { return nil, errors.ErrUnsupported }
+func (m *inMemory) Open() (scan.File, error)       { return m, nil }
+func (m *inMemory) Close() error                   { return nil }
+func (m *inMemory) OS() *os.File                   { return nil }
+
+func (m *inMemory) ReadAt(dst []byte, at int64) (int, error) {
+	m.read.Add(int64(len(dst)))
+	return bytes.NewReader(m.content).ReadAt(dst, at)
+}
 
 func encode[T any](t testing.TB, rows []T, options ...pq.WriterOption) []byte {
 	t.Helper()
@@ -24,26 +51,30 @@ func encode[T any](t testing.TB, rows []T, options ...pq.WriterOption) []byte {
 	return buf.Bytes()
 }
 
-func save(t testing.TB, content []byte) string {
+func open(t testing.TB, content []byte) *File {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "t.parquet")
-	require.NoError(t, os.WriteFile(path, content, 0o600))
-	return path
+	f, err := Open(t.Context(), &inMemory{content: content})
+	require.NoError(t, err)
+	return f
 }
 
-// readFlat reads every column that is not nested.
-func readFlat(t testing.TB, path string) (arrow.Table, error) {
-	schema, err := Schema(path)
+func everything(f *File) (r scan.Request) {
+	for i := range f.Schema().NumFields() {
+		r.Columns = append(r.Columns, i)
+	}
+	return r
+}
+
+func readInput(t testing.TB, in scan.Input) (arrow.Table, error) {
+	f, err := Open(t.Context(), in)
 	if err != nil {
 		return nil, err
 	}
-	var names []string
-	for _, field := range schema.Fields() {
-		if !arrow.IsNested(field.Type.ID()) {
-			names = append(names, field.Name)
-		}
-	}
-	return Read(t.Context(), path, names, 2)
+	return scan.Read(t.Context(), f, everything(f), 2)
+}
+
+func readAll(t testing.TB, content []byte) (arrow.Table, error) {
+	return readInput(t, &inMemory{content: content})
 }
 
 func cells(column *arrow.Column) []string {
@@ -54,6 +85,32 @@ func cells(column *arrow.Column) []string {
 		}
 	}
 	return all
+}
+
+func marshal[T format.FileMetaData | format.PageHeader](t testing.TB, v *T) []byte {
+	t.Helper()
+	b, err := thrift.Marshal(new(thrift.CompactProtocol), v)
+	require.NoError(t, err)
+	return b
+}
+
+func withFooter(data, footer []byte) []byte {
+	return slices.Concat(data, footer, binary.LittleEndian.AppendUint32(nil, uint32(len(footer))), []byte(magic))
+}
+
+func splitFooter(content []byte) (data, footer []byte) {
+	end := len(content) - trailerSize
+	start := end - int(binary.LittleEndian.Uint32(content[end:]))
+	return content[:start], content[start:end]
+}
+
+func editFooter(t testing.TB, content []byte, edit func(*format.FileMetaData)) []byte {
+	t.Helper()
+	data, footer := splitFooter(content)
+	var meta format.FileMetaData
+	require.NoError(t, thrift.Unmarshal(new(thrift.CompactProtocol), footer, &meta))
+	edit(&meta)
+	return withFooter(data, marshal(t, &meta))
 }
 
 type sample struct {
@@ -67,42 +124,58 @@ type sample struct {
 	DeltaText string   `parquet:"delta_text,delta"`
 	Lengths   *string  `parquet:"lengths"`
 	List      []string `parquet:"list,list"`
+	Points    []point  `parquet:"points,list"`
 }
 
-// samples returns rows and the cells of their flat columns.
-func samples(n int) (rows []sample, columns [9][]string) {
+type point struct {
+	X *int64 `parquet:"x,dict"`
+	Y []bool `parquet:"y,list"`
+}
+
+// samples returns rows and the cells of their columns.
+func samples(n int) (rows []sample, columns [11][]string) {
 	for i := range n {
-		number, text := int64(i*i%97-40), strings.Repeat("é", i%13)+fmt.Sprint(i%7)
-		row := sample{Delta: int32(number), Split: float64(number), DeltaText: text, List: []string{text}}
-		flagCell, numberCell, textCell := "(null)", "(null)", "(null)"
+		number, text := int64(i*i%97-40), strings.Repeat("é", i%31)+fmt.Sprint(i%7)
+		row := sample{Delta: int32(number), Split: float64(number), DeltaText: text, List: slices.Repeat([]string{text}, i%3)}
+		flagCell, numberCell, textCell, pointCell := "(null)", "(null)", "(null)", "[]"
 		if i%5 != 0 && i/100 != 2 || i >= 500 {
 			row.Flag, row.Plain, row.Dict = new(i%3 == 0), &number, &number
 			row.Text, row.DictText, row.Lengths = &text, &text, &text
+			row.Points = []point{{nil, []bool{true, false}}, {&number, nil}}
 			flagCell, numberCell, textCell = fmt.Sprint(*row.Flag), fmt.Sprint(number), text
+			pointCell = fmt.Sprintf(`[{"x":null,"y":[true,false]},{"x":%d,"y":[]}]`, number)
 		}
 		rows = append(rows, row)
-		for c, cell := range []string{flagCell, numberCell, numberCell, fmt.Sprint(number), fmt.Sprint(number), textCell, textCell, text, textCell} {
+		listCell := "[" + strings.Join(slices.Repeat([]string{`"` + text + `"`}, i%3), ",") + "]"
+		for c, cell := range []string{flagCell, numberCell, numberCell, fmt.Sprint(number), fmt.Sprint(number), textCell, textCell, text, textCell, listCell, pointCell} {
 			columns[c] = append(columns[c], cell)
 		}
 	}
 	return rows, columns
 }
 
+// compactCells leaves out the white space that Arrow puts into nested values.
+func compactCells(column *arrow.Column) []string {
+	all := cells(column)
+	for i := range all {
+		all[i] = strings.Join(strings.Fields(all[i]), "")
+	}
+	return all
+}
+
 var allCodecs = []compress.Codec{&pq.Uncompressed, &pq.Snappy, &pq.Gzip, &pq.Brotli, &pq.Zstd, &pq.Lz4Raw}
 
 func TestEncodingsAndCodecs(t *testing.T) {
 	rows, want := samples(700)
-	for _, codec := range allCodecs {
+	for i, codec := range allCodecs {
 		for version := 1; version <= 2; version++ {
 			t.Run(fmt.Sprint(codec, version), func(t *testing.T) {
-				table, err := readFlat(t, save(t, encode(t, rows,
-					pq.Compression(codec), pq.DataPageVersion(version), pq.PageBufferSize(512), pq.MaxRowsPerRowGroup(500))))
+				f := open(t, encode(t, rows, pq.Compression(codec), pq.DataPageVersion(version), pq.PageBufferSize(512), pq.MaxRowsPerRowGroup(500)))
+				f.piece.rows = []int64{1, 13, 100, 1000}[(i+version)%4]
+				table, err := scan.Read(t.Context(), f, everything(f), 2)
 				require.NoError(t, err)
 				for c := range want {
-					column := table.Column(c)
-					assert.Equal(t, want[c], cells(column), column.Name())
-					require.Len(t, column.Data().Chunks(), 2)
-					assert.Zero(t, column.Data().Chunk(1).NullN())
+					assert.Equal(t, want[c], compactCells(table.Column(c)), table.Column(c).Name())
 				}
 			})
 		}
@@ -111,53 +184,52 @@ func TestEncodingsAndCodecs(t *testing.T) {
 
 func TestSelection(t *testing.T) {
 	rows, want := samples(10)
-	path := save(t, encode(t, rows))
+	f := open(t, encode(t, rows))
 
-	table, err := Read(t.Context(), path, []string{"text", "delta"}, 0)
+	table, err := scan.Read(t.Context(), f, scan.Request{Columns: []int{5, 3}}, 1)
 	require.NoError(t, err)
 	assert.Equal(t, want[5], cells(table.Column(0)))
 	assert.Equal(t, want[3], cells(table.Column(1)))
 
-	table, err = Read(t.Context(), path, nil, 1)
+	table, err = scan.Read(t.Context(), f, scan.Request{}, 1)
 	require.NoError(t, err)
 	assert.EqualValues(t, 10, table.NumRows())
 
-	_, err = Read(t.Context(), path, []string{"list"}, 1)
-	assert.ErrorContains(t, err, `column "list" is of a type that cannot be read yet (a list)`)
-	_, err = Read(t.Context(), path, []string{"nope"}, 1)
-	assert.ErrorContains(t, err, `no column "nope"`)
-
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err = Read(ctx, path, []string{"text"}, 1)
+	_, err = scan.Read(ctx, f, everything(f), 1)
 	assert.ErrorIs(t, err, context.Canceled)
 }
 
 func TestNoRows(t *testing.T) {
-	table, err := readFlat(t, save(t, encode(t, []sample{})))
+	table, err := readAll(t, encode(t, []sample{}))
 	require.NoError(t, err)
 	assert.Zero(t, table.NumRows())
-	assert.EqualValues(t, 9, table.NumCols())
+	assert.EqualValues(t, 11, table.NumCols())
 }
 
 func TestUnreadableFiles(t *testing.T) {
-	_, err := Schema(filepath.Join(t.TempDir(), "missing.parquet"))
+	_, err := Open(t.Context(), scan.Path(filepath.Join(t.TempDir(), "missing.parquet")))
 	assert.ErrorIs(t, err, fs.ErrNotExist)
 
 	rows, _ := samples(10)
-	whole := encode(t, rows)
-	for path, cause := range map[string]string{
-		t.TempDir():                                 "folder",
-		save(t, nil):                                "empty",
-		save(t, []byte("a,b\n1,2\n")):               "not a Parquet file",
-		save(t, []byte("PAR1")):                     "truncated",
-		save(t, whole[:len(whole)-1]):               "truncated",
-		save(t, []byte("PAR1\xff\xff\xff\x7fPAR1")): "a footer of 2147483647 bytes",
-		// The footer claims a list of 2^31-1 schema elements.
-		save(t, []byte("PAR1\x29\xfc\xff\xff\xff\xff\x07\x07\x00\x00\x00PAR1")): "footer: malformed",
+	whole := string(encode(t, rows))
+	footer := func(s string) string { return string(withFooter([]byte(magic), []byte(s))) }
+	for content, cause := range map[string]string{
+		"":                         "empty",
+		"a,b\n1,2\n":               "not a Parquet file",
+		"PAR1":                     "truncated",
+		whole[:len(whole)-1]:       "truncated",
+		"PAR1\xff\xff\xff\x7fPAR1": "a footer of 2147483647 bytes",
+		"PARE\x00\x00\x00\x00PARE": "encrypted",
+		// Lists of 2^31-1 schema elements and of empty row groups, and structs without end.
+		footer("\x29\xfc\xff\xff\xff\xff\x07"):                     "footer is malformed",
+		footer("\x49\xfc\xff\xff\xff\xff\x07\x00\x00\x00"):         "footer is malformed",
+		footer("\x49\x1c\x19\xfc\xff\xff\xff\xff\x07\x00\x00\x00"): "footer is malformed",
+		footer(strings.Repeat("\x1c", 1<<20)):                      "footer is malformed",
 	} {
-		_, err := readFlat(t, path)
-		assert.ErrorContains(t, err, path)
+		_, err := readAll(t, []byte(content))
+		assert.ErrorContains(t, err, "t.parquet")
 		assert.ErrorContains(t, err, cause)
 	}
 }

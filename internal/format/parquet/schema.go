@@ -1,7 +1,9 @@
 package parquet
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -13,234 +15,223 @@ import (
 
 // column is a top-level field of the file.
 type column struct {
-	field      arrow.Field
-	newBuilder func(rows int) builder // nil if the column cannot be read yet
-	stored     string                 // its Parquet type, for messages
-	leaf       int                    // its position among a row group's chunks
-	physical   format.Type
-	width      int // bytes in a stored value; 0 for booleans and byte arrays
+	name    string
+	root    *node
+	leaves  []*leaf
+	refusal error // why it cannot be read
 }
 
-// columnsOf returns the top-level fields of a schema tree, which the footer
-// lists depth first, and the number of its leaves.
-func columnsOf(tree []format.SchemaElement) (columns []column, leaves int, err error) {
-	if len(tree) == 0 {
+func (c *column) isFlat() bool { return c.root.children == nil }
+
+// levels say which entries of a leaf belong to an array on the way to it. The array has
+// an element for each entry that repeats at most at rep and is defined at least to slot.
+// The element is NULL unless the entry is defined at least to def.
+type levels struct{ rep, slot, def uint8 }
+
+// node is an array of a column: a leaf, a struct, or a list or map with its one child.
+type node struct {
+	levels
+	typ      arrow.DataType
+	children []*node
+	first    *leaf
+}
+
+// leaf is a column as Parquet counts them.
+type leaf struct {
+	levels
+	leafType
+	index    int     // among the chunks of a row group
+	name     string  // of its own field
+	lists    []uint8 // by repetition level, the definition level of an element of that list
+	physical format.Type
+	width    int // bytes in a stored value; 0 for booleans and byte arrays
+
+	isNested        bool
+	typeOrdered     bool
+	keepsDictionary bool
+}
+
+func (l *leaf) isBytes() bool {
+	return l.physical == format.ByteArray || l.physical == format.FixedLenByteArray
+}
+
+// canFill reports whether so many values can make so many rows.
+func (l *leaf) canFill(values, rows int64) bool { return values == rows || l.rep > 0 && values > rows }
+
+// element is a field in the file's schema.
+type element struct {
+	*format.SchemaElement
+	children []*element
+	leaf     int // its position among the leaves, if it is one
+}
+
+func (e *element) isLeaf() bool     { return e.Type.Valid && e.NumChildren.V == 0 }
+func (e *element) isRepeated() bool { return e.RepetitionType.V == format.Repeated }
+
+func (e *element) childNames() []string {
+	names := make([]string, len(e.children))
+	for i, child := range e.children {
+		names[i] = strings.ToValidUTF8(child.Name, "\uFFFD")
+	}
+	return scan.UniqueNames(names)
+}
+
+// treeOf links the fields, which the footer lists depth first, and counts the leaves.
+func treeOf(listed []format.SchemaElement) (root *element, leaves int, err error) {
+	if len(listed) == 0 {
 		return nil, 0, corrupt("the footer has no schema")
 	}
-	var names []string
-	next := 1
-	for range tree[0].NumChildren.V {
-		first, leaf := next, leaves
-		for pending := 1; pending > 0; pending-- {
-			if next == len(tree) || tree[next].NumChildren.V < 0 {
-				return nil, 0, corrupt("the schema is cut short")
+	root = &element{SchemaElement: &listed[0]}
+	open := []*element{root}
+	for next := 1; len(open) > 0; {
+		parent := open[len(open)-1]
+		if len(parent.children) == int(parent.NumChildren.V) {
+			if open = open[:len(open)-1]; len(open) == 0 && next < len(listed) {
+				return nil, 0, corrupt("the schema has fields outside its root")
 			}
-			if isLeaf(&tree[next]) {
-				leaves++
-			}
-			pending += int(tree[next].NumChildren.V)
-			next++
+			continue
 		}
-		c := columnOf(&tree[first])
-		c.leaf = leaf
+		if next == len(listed) {
+			return nil, 0, corrupt("the schema is cut short")
+		}
+		e := &element{SchemaElement: &listed[next], leaf: leaves}
+		if next++; e.isLeaf() {
+			leaves++
+		}
+		parent.children, open = append(parent.children, e), append(open, e)
+	}
+	return root, leaves, nil
+}
+
+func columnsOf(m *metadata) (columns []column, leaves int, err error) {
+	root, leaves, err := treeOf(m.elements)
+	if err != nil {
+		return nil, 0, err
+	}
+	hints := hintsOf(m.arrowSchema)
+	for i, name := range root.childNames() {
+		c := column{name: name}
+		c.root, c.refusal = c.field(root.children[i], place{lists: []uint8{0}, hint: hints[name]})
+		for _, l := range c.leaves {
+			l.typeOrdered = len(m.typeOrdered) == leaves && m.typeOrdered[l.index]
+		}
 		columns = append(columns, c)
-		names = append(names, strings.ToValidUTF8(tree[first].Name, "\uFFFD"))
-	}
-	if next != len(tree) {
-		return nil, 0, corrupt("the schema has fields outside its root")
-	}
-	for i, name := range scan.UniqueNames(names) {
-		columns[i].field.Name = name
 	}
 	return columns, leaves, nil
 }
 
-func isLeaf(e *format.SchemaElement) bool { return e.Type.Valid && e.NumChildren.V == 0 }
+// place is where in a column a node is.
+type place struct {
+	levels
+	lists []uint8
+	depth int
+	hint  arrow.DataType
+}
 
-func columnOf(e *format.SchemaElement) column {
-	c := column{physical: e.Type.V, width: storedWidth(e)}
-	c.field.Nullable = e.RepetitionType.V != format.Required
-	logical := logicalType(e)
-	_, isList := logical.(*format.ListType)
-	_, isMap := logical.(*format.MapType)
-	switch {
-	case isList || e.RepetitionType.V == format.Repeated:
-		c.field.Type, c.stored = arrow.ListOf(arrow.Null), "a list"
-	case isMap:
-		c.field.Type, c.stored = arrow.ListOf(arrow.Null), "a map"
-	case !isLeaf(e):
-		c.field.Type, c.stored = arrow.StructOf(), "a struct"
-	case e.ConvertedType.Valid && e.ConvertedType.V == deprecated.Interval:
-		c.field.Type, c.stored = arrow.FixedWidthTypes.MonthDayNanoInterval, "INTERVAL"
-	case c.physical == format.FixedLenByteArray && c.width <= 0:
-		c.field.Type, c.stored = arrow.Null, fmt.Sprintf("%s of length %d", c.physical, c.width)
+// field returns the node of a field, with its repetition.
+func (c *column) field(e *element, at place) (*node, error) {
+	switch e.RepetitionType.V {
+	case format.Required:
+	case format.Optional:
+		at.def++
+	case format.Repeated:
+		return c.list(at, func(in place) (*node, error) { return c.value(e, in) })
 	default:
-		c.field.Type, c.newBuilder = leafType(c.physical, logical)
-		c.stored = c.physical.String()
-		if logical != nil {
-			c.stored = fmt.Sprintf("%s stored as %s", logical, c.physical)
-		}
+		return nil, corrupt("field %q has the repetition %d", e.Name, e.RepetitionType.V)
 	}
-	return c
+	return c.value(e, at)
 }
 
-func storedWidth(e *format.SchemaElement) int {
-	switch e.Type.V {
+// value returns the node of one occurrence of a field.
+func (c *column) value(e *element, at place) (*node, error) {
+	switch {
+	case at.depth > maxDepth:
+		return nil, fmt.Errorf("it is nested more than %d deep", maxDepth)
+	case e.isLeaf():
+		return c.leaf(e, at)
+	case len(e.children) == 0:
+		return nil, fmt.Errorf("the group %q has no fields", e.Name)
+	}
+	inner := e.children[0]
+	wraps := len(e.children) == 1 && inner.isRepeated()
+	switch logicalType(e.SchemaElement).(type) {
+	case *format.ListType:
+		if !wraps {
+			return nil, corrupt("the list %q does not hold one repeated field", e.Name)
+		}
+		// In the forms of two levels, the repeated field is itself the element.
+		if len(inner.children) != 1 || inner.children[0].isRepeated() || inner.Name == "array" || inner.Name == e.Name+"_tuple" {
+			return c.field(inner, at)
+		}
+		return c.list(at, func(in place) (*node, error) { return c.field(inner.children[0], in) })
+	case *format.MapType:
+		switch {
+		case wraps && len(inner.children) == 1: // keys alone
+			return c.list(at, func(in place) (*node, error) { return c.field(inner.children[0], in) })
+		case wraps && len(inner.children) == 2:
+			return c.pairs(inner, at)
+		case e.ConvertedType.V != deprecated.MapKeyValue: // which may also mark the pairs
+			return nil, corrupt("the map %q does not hold repeated pairs", e.Name)
+		}
+	}
+	return c.structure(e, at)
+}
+
+func (c *column) list(at place, element func(place) (*node, error)) (*node, error) {
+	def := at.def + 1
+	child, err := element(place{levels{at.rep + 1, def, def}, append(slices.Clip(at.lists), def), at.depth + 1, elementHint(at.hint)})
+	if err != nil {
+		return nil, err
+	}
+	return &node{at.levels, arrow.ListOf(child.typ), []*node{child}, child.first}, nil
+}
+
+func (c *column) pairs(pair *element, at place) (*node, error) {
+	n, err := c.list(at, func(in place) (*node, error) { return c.structure(pair, in) })
+	if err != nil {
+		return nil, err
+	}
+	entries := n.children[0]
+	typ := arrow.MapOf(entries.children[0].typ, entries.children[1].typ)
+	n.typ, entries.typ = typ, typ.Elem()
+	return n, nil
+}
+
+func (c *column) structure(e *element, at place) (*node, error) {
+	n := &node{levels: at.levels}
+	var fields []arrow.Field
+	for i, name := range e.childNames() {
+		child, err := c.field(e.children[i], place{at.levels, at.lists, at.depth + 1, fieldHint(at.hint, i, len(e.children))})
+		if err != nil {
+			return nil, err
+		}
+		n.children, fields = append(n.children, child), append(fields, arrow.Field{Name: name, Type: child.typ, Nullable: true})
+	}
+	n.typ, n.first = arrow.StructOf(fields...), n.children[0].first
+	return n, nil
+}
+
+func (c *column) leaf(e *element, at place) (*node, error) {
+	l := &leaf{levels: at.levels, index: e.leaf, name: e.Name, lists: at.lists, physical: e.Type.V, isNested: at.depth > 0}
+	switch l.physical {
 	case format.Int32, format.Float:
-		return 4
+		l.width = 4
 	case format.Int64, format.Double:
-		return 8
+		l.width = 8
 	case format.Int96:
-		return 12
+		l.width = 12
 	case format.FixedLenByteArray:
-		return int(e.TypeLength.V)
-	}
-	return 0
-}
-
-// logicalType returns the annotation of e, or nil, translating a legacy one.
-func logicalType(e *format.SchemaElement) format.LogicalTypeValue {
-	if e.LogicalType.Value != nil || !e.ConvertedType.Valid {
-		return e.LogicalType.Value
-	}
-	millis := format.TimeUnit{Value: &format.MilliSeconds{}}
-	micros := format.TimeUnit{Value: &format.MicroSeconds{}}
-	switch legacy := e.ConvertedType.V; legacy {
-	case deprecated.UTF8, deprecated.Enum, deprecated.Json:
-		return &format.StringType{}
-	case deprecated.List:
-		return &format.ListType{}
-	case deprecated.Map, deprecated.MapKeyValue:
-		return &format.MapType{}
-	case deprecated.Decimal:
-		return &format.DecimalType{Precision: e.Precision.V, Scale: e.Scale.V}
-	case deprecated.Date:
-		return &format.DateType{}
-	case deprecated.TimeMillis:
-		return &format.TimeType{IsAdjustedToUTC: true, Unit: millis}
-	case deprecated.TimeMicros:
-		return &format.TimeType{IsAdjustedToUTC: true, Unit: micros}
-	case deprecated.TimestampMillis:
-		return &format.TimestampType{IsAdjustedToUTC: true, Unit: millis}
-	case deprecated.TimestampMicros:
-		return &format.TimestampType{IsAdjustedToUTC: true, Unit: micros}
-	case deprecated.Int8, deprecated.Int16, deprecated.Int32, deprecated.Int64:
-		return &format.IntType{BitWidth: 8 << (legacy - deprecated.Int8), IsSigned: true}
-	case deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64:
-		return &format.IntType{BitWidth: 8 << (legacy - deprecated.Uint8)}
-	}
-	return nil
-}
-
-// leafType pairs the Arrow type of a flat column with its builder, which is nil
-// for a type that cannot be read yet or an annotation that does not fit.
-func leafType(physical format.Type, logical format.LogicalTypeValue) (arrow.DataType, func(rows int) builder) {
-	isBytes := physical == format.ByteArray || physical == format.FixedLenByteArray
-	switch t := logical.(type) {
-	case nil, *format.NullType, *format.UUIDType, *format.BsonType, *format.GeometryType, *format.GeographyType:
-		return plainType(physical)
-	case *format.StringType, *format.EnumType, *format.JsonType:
-		if isBytes {
-			return textOf(arrow.BinaryTypes.String)
+		if l.width = int(e.TypeLength.V); l.width <= 0 {
+			return nil, corrupt("%s of length %d", l.physical, l.width)
 		}
-	case *format.IntType:
-		return integerType(physical, t)
-	case *format.DateType:
-		if physical == format.Int32 {
-			return fixedOf(arrow.FixedWidthTypes.Date32, unchanged[int32])
+	}
+	logical := logicalType(e.SchemaElement)
+	if l.leafType = l.typeOf(logical, unwrapped(at.hint)); l.typ == nil {
+		if logical == nil {
+			return nil, errors.New("its physical type is unknown")
 		}
-	case *format.TimestampType:
-		if unit, ok := timeUnit(t.Unit); ok && physical == format.Int64 {
-			typ := &arrow.TimestampType{Unit: unit}
-			if t.IsAdjustedToUTC {
-				typ.TimeZone = "UTC"
-			}
-			return fixedOf(typ, unchanged[int64])
-		}
-	case *format.DecimalType:
-		return decimalType(physical, t)
-	case *format.TimeType:
-		unit, _ := timeUnit(t.Unit)
-		if unit == arrow.Millisecond {
-			return arrow.FixedWidthTypes.Time32ms, nil
-		}
-		return &arrow.Time64Type{Unit: unit}, nil
-	case *format.Float16Type:
-		return arrow.FixedWidthTypes.Float16, nil
+		return nil, fmt.Errorf("the type %s, stored as %s, is not supported", logical, l.physical)
 	}
-	return arrow.Null, nil
-}
-
-func plainType(physical format.Type) (arrow.DataType, func(rows int) builder) {
-	switch physical {
-	case format.Boolean:
-		return fixedOf(arrow.FixedWidthTypes.Boolean, unchanged[uint8])
-	case format.Int32:
-		return fixedOf(arrow.PrimitiveTypes.Int32, unchanged[int32])
-	case format.Int64:
-		return fixedOf(arrow.PrimitiveTypes.Int64, unchanged[int64])
-	case format.Int96:
-		return fixedOf(&arrow.TimestampType{Unit: arrow.Microsecond}, microsFromInt96)
-	case format.Float:
-		return fixedOf(arrow.PrimitiveTypes.Float32, unchanged[float32])
-	case format.Double:
-		return fixedOf(arrow.PrimitiveTypes.Float64, unchanged[float64])
-	case format.ByteArray, format.FixedLenByteArray:
-		return textOf(arrow.BinaryTypes.Binary)
-	}
-	return arrow.Null, nil
-}
-
-func integerType(physical format.Type, t *format.IntType) (arrow.DataType, func(rows int) builder) {
-	type layout struct {
-		physical format.Type
-		bits     int8
-		signed   bool
-	}
-	switch (layout{physical, t.BitWidth, t.IsSigned}) {
-	case layout{format.Int32, 8, true}:
-		return fixedOf(arrow.PrimitiveTypes.Int8, narrowed[int8])
-	case layout{format.Int32, 16, true}:
-		return fixedOf(arrow.PrimitiveTypes.Int16, narrowed[int16])
-	case layout{format.Int32, 32, true}, layout{format.Int64, 64, true}:
-		return plainType(physical)
-	case layout{format.Int32, 8, false}:
-		return fixedOf(arrow.PrimitiveTypes.Uint8, narrowed[uint8])
-	case layout{format.Int32, 16, false}:
-		return fixedOf(arrow.PrimitiveTypes.Uint16, narrowed[uint16])
-	case layout{format.Int32, 32, false}:
-		return fixedOf(arrow.PrimitiveTypes.Uint32, unchanged[uint32])
-	case layout{format.Int64, 64, false}:
-		return fixedOf(arrow.PrimitiveTypes.Uint64, unchanged[uint64])
-	}
-	return arrow.Null, nil
-}
-
-func decimalType(physical format.Type, t *format.DecimalType) (arrow.DataType, func(rows int) builder) {
-	if t.Precision < 1 || t.Scale < 0 || t.Scale > t.Precision {
-		return arrow.Null, nil
-	}
-	if t.Precision > maxDecimalDigits {
-		return &arrow.Decimal256Type{Precision: t.Precision, Scale: t.Scale}, nil
-	}
-	typ := &arrow.Decimal128Type{Precision: t.Precision, Scale: t.Scale}
-	switch physical {
-	case format.Int32, format.Int64:
-		return fixedOf(typ, digits(t.Precision).fromIntegers)
-	case format.ByteArray, format.FixedLenByteArray:
-		return fixedOf(typ, digits(t.Precision).fromBytes)
-	}
-	return arrow.Null, nil
-}
-
-func timeUnit(unit format.TimeUnit) (arrow.TimeUnit, bool) {
-	switch unit.Value.(type) {
-	case *format.MilliSeconds:
-		return arrow.Millisecond, true
-	case *format.MicroSeconds:
-		return arrow.Microsecond, true
-	case *format.NanoSeconds:
-		return arrow.Nanosecond, true
-	}
-	return arrow.Nanosecond, false
+	c.leaves = append(c.leaves, l)
+	return &node{levels: at.levels, typ: l.typ, first: l}, nil
 }

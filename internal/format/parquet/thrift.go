@@ -1,11 +1,6 @@
 package parquet
 
-import (
-	"errors"
-
-	"github.com/parquet-go/parquet-go/encoding/thrift"
-	"github.com/parquet-go/parquet-go/format"
-)
+import "iter"
 
 // Type codes of Thrift's compact protocol.
 const (
@@ -19,60 +14,114 @@ const (
 	thriftBinary
 	thriftList
 	thriftSet
-	_ // a map, which Parquet never uses
+	thriftMap
 	thriftStruct
+	thriftUUID
 )
 
 const maxThriftDepth = 32
 
-// decodeThrift decodes the struct that starts src and returns its length.
-//
-// The decoder allocates a list at its claimed length and recurses without
-// limit, and neither failure can be recovered from, so a dry run comes first.
-func decodeThrift[T format.FileMetaData | format.PageHeader](src []byte, into *T) (int, error) {
-	c := cursor{rest: src}
-	c.skipThrift(thriftStruct, 0)
-	if c.failed {
-		return 0, errors.New("malformed or cut short")
-	}
-	length := len(src) - len(c.rest)
-	return length, thrift.Unmarshal(new(thrift.CompactProtocol), src[:length], into)
+// item is the Thrift value at a cursor. To read it as what it is not fails the cursor.
+// Nothing is allocated on a length's word.
+type item struct {
+	c     *cursor
+	code  byte
+	depth uint8
 }
 
-func (c *cursor) skipThrift(code byte, depth int) {
-	if depth > maxThriftDepth {
-		c.failed = true
-		return
+func (c *cursor) root() item { return item{c, thriftStruct, 0} }
+
+func (v item) is(first, last byte) bool {
+	if v.code < first || v.code > last || v.depth > maxThriftDepth {
+		v.c.fail()
 	}
-	switch code {
-	case thriftTrue, thriftFalse, thriftByte:
-		c.take(1)
-	case thriftInt16, thriftInt32, thriftInt64:
-		c.uvarint()
-	case thriftDouble:
-		c.take(8)
-	case thriftBinary:
-		c.take(c.uvarint())
-	case thriftList, thriftSet:
-		header := c.byte()
+	return !v.c.failed
+}
+
+func (v item) integer() int64 {
+	v.is(thriftInt16, thriftInt64)
+	return v.c.varint()
+}
+
+// count reads a number of 32 bits that cannot be negative.
+func (v item) count() int {
+	n := v.integer()
+	if n>>31 != 0 {
+		v.c.fail()
+		return 0
+	}
+	return int(n)
+}
+
+// flag reads a boolean field, whose value is in its type code.
+func (v item) flag() bool { return v.is(thriftTrue, thriftFalse) && v.code == thriftTrue }
+
+func (v item) bytes() []byte {
+	v.is(thriftBinary, thriftBinary)
+	return v.c.take(v.c.uvarint())
+}
+
+// fields yields those of a struct, by their numbers, and skips any that the loop leaves unread.
+func (v item) fields() iter.Seq2[int, item] {
+	return func(yield func(int, item) bool) {
+		for id := 0; v.is(thriftStruct, thriftStruct); {
+			header := v.c.byte()
+			if header == 0 {
+				return
+			}
+			if id += int(header >> 4); header>>4 == 0 {
+				id = int(v.c.varint())
+			}
+			field, before := item{v.c, header & 15, v.depth + 1}, len(v.c.rest)
+			if !yield(id, field) {
+				return
+			}
+			if len(v.c.rest) == before && field.code != thriftTrue && field.code != thriftFalse {
+				field.skip()
+			}
+		}
+	}
+}
+
+// elements yields those of a list, which the loop must read.
+func (v item) elements() iter.Seq[item] {
+	return func(yield func(item) bool) {
+		v.is(thriftList, thriftSet)
+		header := v.c.byte()
 		n := uint64(header >> 4)
 		if n == 15 {
-			n = c.uvarint()
+			n = v.c.uvarint()
 		}
-		for ; n > 0 && !c.failed; n-- {
-			c.skipThrift(header&15, depth+1)
+		for n > 0 && !v.c.failed && yield(item{v.c, header & 15, v.depth + 1}) {
+			n--
+		}
+	}
+}
+
+// skip returns the bytes of the value.
+func (v item) skip() []byte {
+	start := v.c.rest
+	switch v.code {
+	case thriftTrue, thriftFalse, thriftByte:
+		v.c.take(1)
+	case thriftInt16, thriftInt32, thriftInt64:
+		v.c.uvarint()
+	case thriftDouble:
+		v.c.take(8)
+	case thriftUUID:
+		v.c.take(16)
+	case thriftBinary:
+		v.bytes()
+	case thriftList, thriftSet:
+		for e := range v.elements() {
+			e.skip()
 		}
 	case thriftStruct:
-		for header := c.byte(); header != 0 && !c.failed; header = c.byte() {
-			if header>>4 == 0 {
-				c.uvarint() // the field's id
-			}
-			// A boolean field keeps its value in its type code.
-			if code := header & 15; code != thriftTrue && code != thriftFalse {
-				c.skipThrift(code, depth+1)
-			}
+		for range v.fields() {
+			continue
 		}
-	default:
-		c.failed = true
+	default: // also a map, which Parquet never uses
+		v.c.fail()
 	}
+	return start[:len(start)-len(v.c.rest)]
 }

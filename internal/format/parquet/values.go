@@ -1,8 +1,10 @@
 package parquet
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/parquet-go/parquet-go/format"
 )
@@ -10,16 +12,18 @@ import (
 var (
 	errShortPage = corrupt("the page holds fewer values than its header claims")
 	errLongPage  = corrupt("the page holds more values than its header claims")
-	errHugePage  = errors.New("the page decodes to more than 2 GiB")
+	errHugeText  = errors.New("its repeated or nested text expands to more than 2 GiB in one piece, which is the limit")
 )
 
-// values are the values of a page that are not NULL, end to end in their stored
-// type; a boolean takes a byte. Either all have one width or offsets delimits them.
+// values are some that are not NULL, end to end in their stored type; a boolean takes
+// a byte. Either all have one width or offsets delimits them.
 type values struct {
 	count   int
 	data    []byte
 	width   int
 	offsets []uint32
+	// repeats is set if the file holds some of the bytes only once for many values.
+	repeats bool
 }
 
 func (v *values) offset(i int) int {
@@ -31,107 +35,136 @@ func (v *values) offset(i int) int {
 
 func (v *values) at(i int) []byte { return v.data[v.offset(i):v.offset(i+1)] }
 
-// valueDecoder decodes every encoding but the dictionary's. Its result points
-// into the page or into these buffers, and is valid until the next call.
-type valueDecoder struct {
-	data     []byte
-	offsets  []uint32
-	int32s   []int32
-	int64s   []int64
-	prefixes []int32
+// scratch is the borrowed memory that the decoders of one chunk share.
+type scratch struct {
+	data    []byte
+	offsets []uint32
+	int32s  []int32
+	int64s  []int64
 }
 
-// decode returns exactly n values.
-func (d *valueDecoder) decode(c *column, encoding format.Encoding, src []byte, n int) (values, error) {
-	isBytes := c.physical == format.ByteArray || c.physical == format.FixedLenByteArray
+func (s *scratch) release() {
+	release(&s.data)
+	release(&s.offsets)
+	release(&s.int32s)
+	release(&s.int64s)
+}
+
+// A decoder reads a page in any encoding but the dictionary's.
+type decoder interface {
+	// next returns exactly n values, which point into the page or the scratch.
+	next(n int, s *scratch) (values, error)
+	// isSpent reports whether the page has no more. If it has, they were counted wrongly.
+	isSpent() bool
+}
+
+func newDecoder(l *leaf, encoding format.Encoding, src []byte) (decoder, error) {
 	switch {
-	case n == 0:
-		return values{}, nil
-	case encoding == format.Plain && c.physical == format.Boolean:
-		return d.plainBooleans(src, n)
-	case encoding == format.Plain && c.physical == format.ByteArray:
-		return d.plainBytes(src, n)
+	case encoding == format.Plain && l.physical == format.Boolean:
+		bits := newRuns(nil, 1)
+		bits.packed, bits.left, bits.isPacked = padded(src), 8*len(src), true
+		return &booleans{bits}, nil
+	case encoding == format.RLE && l.physical == format.Boolean:
+		c := cursor{rest: src}
+		return &booleans{newRuns(c.prefixed(), 1)}, nil
+	case encoding == format.Plain && l.physical == format.ByteArray:
+		return &plainBytes{plainFixed{rest: src}}, nil
 	case encoding == format.Plain:
-		if len(src) < n*c.width {
+		return &plainFixed{src, l.width}, nil
+	case encoding == format.DeltaBinaryPacked && (l.physical == format.Int32 || l.physical == format.Int64):
+		d, err := newDeltas(src)
+		return &deltaIntegers{d, l.width}, err
+	case (encoding == format.DeltaLengthByteArray || encoding == format.DeltaByteArray) && l.isBytes():
+		return newDeltaBytes(encoding, src, l.width)
+	case encoding == format.ByteStreamSplit && l.width > 0:
+		return &splitStreams{src: src, width: l.width}, nil
+	}
+	return nil, fmt.Errorf("%s values in encoding %d, %s, cannot be read", l.physical, encoding, encoding)
+}
+
+type booleans struct{ runs }
+
+func (d *booleans) next(n int, s *scratch) (values, error) {
+	_, err := d.readLevels(resize(&s.data, n), 1, &s.int32s)
+	return values{count: n, width: 1, data: s.data}, err
+}
+
+func (d *booleans) isSpent() bool { return true }
+
+type plainFixed struct {
+	rest  []byte
+	width int
+}
+
+func (d *plainFixed) next(n int, _ *scratch) (values, error) {
+	if len(d.rest) < n*d.width {
+		return values{}, errShortPage
+	}
+	v := values{count: n, width: d.width, data: d.rest[:n*d.width]}
+	d.rest = d.rest[n*d.width:]
+	return v, nil
+}
+
+// isSpent accepts the zeros with which some writers end a page.
+func (d *plainFixed) isSpent() bool {
+	return !slices.ContainsFunc(d.rest, func(b byte) bool { return b != 0 })
+}
+
+type plainBytes struct{ plainFixed }
+
+func (d *plainBytes) next(n int, s *scratch) (values, error) {
+	src, end := padded(d.rest), len(d.rest)
+	if end < 4*n {
+		return values{}, errShortPage
+	}
+	dst, offsets := padded(resize(&s.data, end)), resize(&s.offsets, n+1)
+	offsets[0] = 0
+	from, to := 0, 0
+	for i := range offsets[1:] {
+		length := int(binary.LittleEndian.Uint32(src[from : from+4]))
+		if from += 4; length > end-from {
 			return values{}, errShortPage
 		}
-		return values{count: n, width: c.width, data: src[:n*c.width]}, checkPadding(src[n*c.width:])
-	case encoding == format.RLE && c.physical == format.Boolean:
-		return d.runBooleans(src, n)
-	case encoding == format.DeltaBinaryPacked && (c.physical == format.Int32 || c.physical == format.Int64):
-		return d.deltaIntegers(src, n, c.width)
-	case (encoding == format.DeltaLengthByteArray || encoding == format.DeltaByteArray) && isBytes:
-		return d.deltaBytes(encoding, src, n, c.width)
-	case encoding == format.ByteStreamSplit && c.width > 0:
-		return d.splitStreams(src, n, c.width)
+		copyShort(dst[to:], src[from:], length)
+		from, to = from+length, to+length
+		offsets[i+1] = uint32(to)
 	}
-	return values{}, fmt.Errorf("%s values in encoding %d, %s, cannot be read", c.physical, encoding, encoding)
+	d.rest = d.rest[from:]
+	return values{count: n, data: dst[:to], offsets: offsets}, nil
 }
 
-// checkPadding accepts the zeros with which some writers end a page. Anything
-// else after the last value means that the values were counted wrongly.
-func checkPadding(rest []byte) error {
-	for _, b := range rest {
-		if b != 0 {
-			return errLongPage
-		}
+// copyShort copies n bytes, and perhaps more, between slices that are padded. For short
+// texts, a block of fixed size is much faster than their exact length.
+func copyShort(dst, src []byte, n int) {
+	type part = [16]byte
+	if n > 3*len(part{}) {
+		copy(dst, src[:n])
+		return
 	}
-	return nil
-}
-
-func (d *valueDecoder) plainBooleans(src []byte, n int) (values, error) {
-	if len(src)*8 < n {
-		return values{}, errShortPage
-	}
-	d.data = sized(d.data, n)
-	for i := range d.data {
-		d.data[i] = src[i>>3] >> (i & 7) & 1
-	}
-	return values{count: n, width: 1, data: d.data}, nil
-}
-
-func (d *valueDecoder) runBooleans(src []byte, n int) (v values, err error) {
-	c := cursor{rest: src}
-	if d.int32s, err = decodeRuns(d.int32s, c.prefixed(), 1, n); err != nil {
-		return values{}, err
-	}
-	d.data = sized(d.data, n)
-	for i, b := range d.int32s {
-		d.data[i] = byte(min(b, 1))
-	}
-	return values{count: n, width: 1, data: d.data}, nil
-}
-
-func (d *valueDecoder) plainBytes(src []byte, n int) (values, error) {
-	if len(src) < 4*n {
-		return values{}, errShortPage
-	}
-	d.data, d.offsets = sized(d.data, len(src)-4*n), sized(d.offsets, n+1)
-	data, offsets := d.data[:0], d.offsets
-	offsets[0] = 0
-	c := cursor{rest: src}
-	for i := range n {
-		data = append(data, c.prefixed()...)
-		offsets[i+1] = uint32(len(data))
-	}
-	if c.failed {
-		return values{}, errShortPage
-	}
-	return values{count: n, data: data, offsets: offsets}, checkPadding(c.rest)
+	to, from := (*[48]byte)(dst), (*[48]byte)(src)
+	*(*part)(to[:]), *(*part)(to[16:]), *(*part)(to[32:]) = part(from[:]), part(from[16:]), part(from[32:])
 }
 
 // splitStreams decodes values stored as all their first bytes, then all their
 // second bytes, and so on.
-func (d *valueDecoder) splitStreams(src []byte, n, width int) (values, error) {
-	if len(src) != n*width {
-		return values{}, corrupt("%d bytes for %d values of %d bytes", len(src), n, width)
+type splitStreams struct {
+	src         []byte
+	width, done int
+}
+
+func (d *splitStreams) next(n int, s *scratch) (values, error) {
+	width, count := d.width, len(d.src)/d.width
+	if n > count-d.done {
+		return values{}, errShortPage
 	}
-	d.data = sized(d.data, len(src))
-	data := d.data
+	data := resize(&s.data, n*width)
 	for stream := range width {
-		for i, b := range src[stream*n : (stream+1)*n] {
+		for i, b := range d.src[stream*count+d.done:][:n] {
 			data[i*width+stream] = b
 		}
 	}
+	d.done += n
 	return values{count: n, width: width, data: data}, nil
 }
+
+func (d *splitStreams) isSpent() bool { return d.done*d.width == len(d.src) }

@@ -43,8 +43,12 @@ type Piece struct {
 	// A column has the schema's type or a compact form of it, for which see [Expand].
 	// Whatever a kernel or Arrow would trust has been checked. Nothing has to be released.
 	Decode func(ctx context.Context, threads int) (arrow.Table, error)
-	// Done, if set, is called once, when nothing will read the piece or its table again.
+	// Done, if set, is called once, when the piece's own references are no longer needed.
+	// Arrays that have been retained may still be read.
 	Done func()
+	// Recycle, if set, may be called once, when nothing will read the table again, so that
+	// later pieces can use its memory. It is not called for a table that a query holds whole.
+	Recycle func()
 }
 
 // Summary is what is certain of a column in some rows. The zero value is nothing.
