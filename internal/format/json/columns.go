@@ -152,6 +152,7 @@ type listColumn struct {
 	typed
 	offsets
 	keys         *textColumn
+	members      []member
 	items        column
 	count, width int // of the items
 }
@@ -170,9 +171,8 @@ func (c *listColumn) set(d *decoder, i, row int) int {
 			i, ok = d.item(c.addItem(d, i), false, ']')
 		}
 	case d.text[i] == '{' && c.keys != nil:
-		var members []member
-		members, i = d.members(i)
-		for _, m := range members {
+		c.members, i = d.members(c.members, i)
+		for _, m := range c.members {
 			c.keys.data = append(c.keys.data, m.key...)
 			c.keys.add(c.count, len(c.keys.data))
 			if c.addItem(d, m.value); d.fault != nil {
@@ -205,8 +205,9 @@ func (c *listColumn) array(rows int) arrow.Array {
 
 // record sends the values of objects to a column for each wanted key.
 type record struct {
-	keys   keys
-	fields []column // by the numbers of their keys; those of other keys come after
+	keys    keys
+	members []member
+	fields  []column // by the numbers of their keys; those of other keys come after
 }
 
 // maxUnwanted is how many other keys a record learns, in order to pass them quickly.
@@ -219,9 +220,10 @@ func (r *record) addField(key string, c column) {
 
 func (r *record) fill(d *decoder, i, row int) int {
 	if d.repeats {
-		members, end := d.members(i)
-		for _, m := range members {
-			if n, ok := r.keys.numbers[m.key]; ok && n < len(r.fields) && d.fault == nil {
+		var end int
+		r.members, end = d.members(r.members, i)
+		for _, m := range r.members {
+			if n, ok := r.keys.find(m.key); ok && n < len(r.fields) && d.fault == nil {
 				d.read(r.fields[n], m.value, row)
 			}
 		}

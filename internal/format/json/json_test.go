@@ -2,6 +2,7 @@ package json
 
 import (
 	"bytes"
+	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/quiver-frame/quiver/internal/format/input"
 	"github.com/quiver-frame/quiver/internal/format/scan"
 )
 
@@ -208,6 +210,23 @@ func TestReadErrorIsNotTheEnd(t *testing.T) {
 	assert.ErrorContains(t, err, "t.json")
 }
 
+func TestCompressedPipe(t *testing.T) {
+	content := numbered(`{"a":%d}`, "\n", 5000)
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	_, err := io.WriteString(w, inUTF16(content, 0, 8))
+	require.NoError(t, errors.Join(err, w.Close()))
+	pipe := func(b []byte) scan.Input { return input.Reader("pipe", iotest.HalfReader(bytes.NewReader(b))) }
+
+	table, err := load(pipe(packed.Bytes()), Options{}, blocksOf(1000))
+	require.NoError(t, err)
+	requireRows(t, table, decodeRows(t, content))
+	for _, lost := range []int{1, 8, packed.Len() / 2} {
+		_, err = load(pipe(packed.Bytes()[:packed.Len()-lost]), Options{}, blocksOf(1000))
+		assert.ErrorContains(t, err, "reading JSON file pipe: ")
+	}
+}
+
 func TestChangedFile(t *testing.T) {
 	content := columnOf("1", "2")
 	f, err := Open(t.Context(), stream(func() io.Reader { return strings.NewReader(content) }), Options{})
@@ -353,7 +372,9 @@ func BenchmarkRead(b *testing.B) {
 	content := bytes.Repeat([]byte(`{"id":123456,"price":1736.47,"day":"1996-01-02","note":"sleep furiously among"}`+"\n"), 1e5)
 	in := scan.Input(text(string(content)))
 	if path := os.Getenv("QUIVER_BENCH_JSON"); path != "" {
-		in = scan.Path(path)
+		info, err := os.Stat(path)
+		require.NoError(b, err)
+		in = new(input.Files).Input(path, info)
 	}
 	f, err := Open(b.Context(), in, Options{})
 	require.NoError(b, err)

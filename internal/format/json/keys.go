@@ -1,12 +1,18 @@
 package json
 
-import "encoding/binary"
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+)
 
 // keys numbers the keys of the objects in one place of a file. Such objects mostly have
 // the same keys in the same order, so it expects after each key what followed it last time.
 type keys struct {
 	numbers map[string]int
-	leads   []lead // [0] opens an object, and [n+1] follows the value of key n
+	names   []string
+	recent  *[256]uint8 // the low bytes of numbers, by a hash that is cheaper than the map's
+	leads   []lead      // [0] opens an object, and [n+1] follows the value of key n
 }
 
 // lead is the text from the end of one value to the start of the next, such as `, "a": `.
@@ -16,6 +22,16 @@ type lead struct {
 	rest         []byte
 	size, key    int
 }
+
+// leadMasks keep the first bytes of three words, by their number.
+var leadMasks = func() (masks [25][3]uint64) {
+	for size := range masks {
+		for b := range size {
+			masks[size][b/8] |= 0xff << (b % 8 * 8)
+		}
+	}
+	return masks
+}()
 
 // What [keys.next] returns in place of a key's number.
 const (
@@ -28,8 +44,25 @@ func (k *keys) add(key string) int {
 		k.numbers = map[string]int{}
 	}
 	n := len(k.numbers)
-	k.numbers[key] = n
+	k.numbers[key], k.names = n, append(k.names, key)
 	return n
+}
+
+func (k *keys) find(key []byte) (int, bool) {
+	if k.recent == nil || len(key) == 0 {
+		n, ok := k.numbers[string(key)]
+		if ok && k.recent == nil {
+			k.recent = new([256]uint8)
+		}
+		return n, ok
+	}
+	slot := &k.recent[uint8(len(key))*37+key[0]*11+key[len(key)/2]*5+key[len(key)-1]]
+	if k.names[*slot] == string(key) {
+		return int(*slot), true
+	}
+	n, ok := k.numbers[string(key)]
+	*slot = uint8(n)
+	return n, ok
 }
 
 // next moves from the opening brace, or from the end of the value of key previous, to
@@ -56,7 +89,7 @@ func (k *keys) lookUp(p *parser, from, previous int) (int, int) {
 	if p.fault != nil {
 		return noKey, i
 	}
-	n, ok := k.numbers[string(key)]
+	n, ok := k.find(key)
 	if !ok {
 		p.unknown = key
 		return unknownKey, i
@@ -69,33 +102,54 @@ func (k *keys) lookUp(p *parser, from, previous int) (int, int) {
 		l.size, l.key, l.rest = i-from, n, p.text[min(from+24, i):i]
 		for w := range l.words {
 			l.words[w] = binary.LittleEndian.Uint64(p.text[from+8*w:])
-			l.masks[w] = 1<<(8*uint(max(l.size-8*w, 0))) - 1
 		}
+		l.masks = leadMasks[min(l.size, 24)]
 	}
 	return n, i
 }
 
 // member is a key of an object and the position of its value.
 type member struct {
-	key   string
+	key   []byte
 	value int
 }
 
-// members lists an object that has been checked. A repeated key keeps its first place
-// and takes its last value.
-func (p *parser) members(i int) ([]member, int) {
-	var members []member
-	places := map[string]int{}
+// members lists an object that has been checked, in the memory of an earlier list.
+// A repeated key keeps its first place and takes its last value.
+func (p *parser) members(earlier []member, i int) ([]member, int) {
+	const few = 24 // are searched one by one
+	members := earlier[:0]
+	var places map[string]int
 	i, ok := p.item(i, true, '}')
 	for ok {
 		key, value := p.key(i)
-		if place, repeated := places[string(key)]; repeated {
-			members[place].value = value
-		} else {
-			m := member{string(key), value}
-			places[m.key], members = len(members), append(members, m)
+		if len(key) > 0 && &key[0] != &p.text[i+1] {
+			key = bytes.Clone(key) // it had escapes
 		}
+		place := len(members)
+		if place > few {
+			if places == nil {
+				places = make(map[string]int, 2*few)
+			}
+			for n := len(places); n < place; n++ {
+				places[view(members[n].key)] = n
+			}
+			if n, repeated := places[view(key)]; repeated {
+				place = n
+			}
+		} else if n := slices.IndexFunc(members, func(m member) bool { return sameKey(m.key, key) }); n >= 0 {
+			place = n
+		}
+		if place == len(members) {
+			members = append(members, member{key: key})
+		}
+		members[place].value = value
 		i, ok = p.item(p.skip(value), false, '}')
 	}
 	return members, i
+}
+
+// sameKey looks first at the last bytes, where numbered keys differ.
+func sameKey(a, b []byte) bool {
+	return len(a) == len(b) && (len(a) == 0 || a[len(a)-1] == b[len(a)-1] && bytes.Equal(a, b))
 }

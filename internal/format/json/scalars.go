@@ -135,6 +135,11 @@ func integer[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64](
 }
 
 func float(s []byte) (float64, bool) {
+	if len(s) > exactDigits+1 {
+		if v, ok := longFraction(s); ok {
+			return v, true
+		}
+	}
 	if v, ok := spelling.Float(s); ok {
 		return v, true
 	}

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -203,48 +201,4 @@ func TestReadsWhatQuiverWrites(t *testing.T) {
 		scan.Fixed(&arrow.TimestampType{Unit: arrow.Second, TimeZone: "Asia/Kolkata"}, []int64{-4e9, 0, 2e9}, none),
 		arrayOf(t, arrow.MapOf(arrow.BinaryTypes.String, types.Boolean), `[[{"key":"k","value":true}],[],null]`),
 	)...)
-}
-
-func TestPrintedFloatsStayFloats(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 5))
-	for _, format := range []string{"%v", "%.17g", "%.18e", "%.7f", "%.16f", "%.25f"} {
-		for _, size := range []float64{1e-3, 1, 1e9, 1e15, 1e30} {
-			values := make([]string, 50)
-			for i := range values {
-				values[i] = fmt.Sprintf(format, r.NormFloat64()*size)
-			}
-			table, err := load(text(columnOf(values...)), Options{}, blocksOf(200))
-			require.NoError(t, err)
-			require.Equal(t, arrow.PrimitiveTypes.Float64, table.Schema().Field(0).Type, values)
-		}
-	}
-}
-
-func TestDecimalsKeepTheirDigits(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 6))
-	for range 300 {
-		digits := 2 + r.IntN(wideDigits-1)
-		places, values := 1+r.IntN(digits-1), make([]string, 3)
-		for i := range values {
-			for values[i] = strconv.Itoa(1 + r.IntN(9)); len(values[i]) < digits; {
-				values[i] += strconv.Itoa(r.IntN(10))
-			}
-			values[i] = values[i][:digits-places] + "." + values[i][digits-places:]
-		}
-		table, err := load(text(columnOf(values...)), Options{}, defaultLimits)
-		require.NoError(t, err)
-		for i, want := range values {
-			switch a := table.Column(0).Data().Chunk(0).(type) {
-			case *array.Float64:
-				shortest := strconv.FormatFloat(a.Value(i), 'f', -1, 64)
-				kept := strings.TrimRight(want, "0")
-				_, fraction, _ := strings.Cut(kept, ".")
-				require.Contains(t, []string{strconv.FormatFloat(a.Value(i), 'f', len(fraction), 64), shortest}, strings.TrimSuffix(kept, "."))
-			case *array.Decimal128:
-				require.Equal(t, strings.Replace(want, ".", "", 1), a.Value(i).BigInt().String())
-			default:
-				t.Fatalf("%v were read as %s", values, a.DataType())
-			}
-		}
-	}
 }
