@@ -1,13 +1,16 @@
 package json
 
 import (
+	"bytes"
 	"encoding/hex"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 // column builds an array. Rows are set in rising order, and those that are left out are NULL.
@@ -70,6 +73,9 @@ type typed struct {
 func (t typed) refuse(d *decoder, i int) int {
 	const shown = 40
 	value, _ := d.compact(nil, i)
+	if m, ok := spelling.ReadMoment(bytes.Trim(value, `"`)); ok && m.Unordered && slices.Contains([]arrow.Type{arrow.DATE32, arrow.TIMESTAMP}, t.typ.ID()) {
+		return d.fail(i, "in column %q, %s could have the day or the month first; read the column as text, and parse it with its format in the query", t.name, value)
+	}
 	if utf8.RuneCount(value) > shown {
 		value = fmt.Appendf(nil, "%.*s...", shown, value)
 	}

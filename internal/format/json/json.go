@@ -1,6 +1,6 @@
 // Package json reads JSON Lines, arrays of objects and concatenated objects as tables.
 //
-// A file is read twice. [Open] cuts it between rows (blocks.go, rows.go) and surveys the
+// A file is read twice, as UTF-8 (encoding.go). [Open] cuts it between rows (blocks.go, rows.go) and surveys the
 // blocks in parallel (survey.go): it checks all syntax (tokens.go) and finds the shape of
 // the values (shape.go, kinds.go, numbers.go). It keeps the size and checksum of each block. A query
 // reads the same blocks again (pieces.go), and can trust them as it fills the columns
@@ -38,7 +38,7 @@ type limits struct {
 	pieceCells, rowCells int
 }
 
-var defaultLimits = limits{block: blockSize, row: 256 << 20, pieceCells: 4 << 20, rowCells: 256 << 20}
+var defaultLimits = limits{block: blockSize, row: 256 << 20, pieceCells: 4 << 20, rowCells: 64 << 20}
 
 var (
 	errColumns = fmt.Errorf("the rows have more than %d different keys; if the keys are data, as in {\"id1\": {...}, \"id2\": {...}}, save each entry as a row", maxColumns)

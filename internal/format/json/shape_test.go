@@ -124,7 +124,7 @@ func TestGivenTypes(t *testing.T) {
 		{arrow.PrimitiveTypes.Float32, `1e39`, "does not fit"},
 		{arrow.PrimitiveTypes.Float32, `7.038531e-26 | NaN`, "a float32: 7.038531e-26 | NaN"},
 		{arrow.FixedWidthTypes.Date32, `"2024/1/31" | "1 Feb 2024" | "2024-02-02T00:00:00.000"`, "2024-01-31 | 2024-02-01 | 2024-02-02"},
-		{arrow.FixedWidthTypes.Date32, `"01/02/2024"`, "does not fit"},
+		{arrow.FixedWidthTypes.Date32, `"01/02/2024"`, "could have the day or the month first"},
 		{arrow.FixedWidthTypes.Date32, `"2024-02-02T00:00:01"`, "does not fit"},
 		{arrow.FixedWidthTypes.Timestamp_ns, `"9999-01-01T00:00:00Z"`, "does not fit"},
 		{arrow.FixedWidthTypes.Duration_ns, `"9999999:00:00"`, "does not fit"},
