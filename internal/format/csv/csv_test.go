@@ -1,35 +1,53 @@
 package csv
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/text/encoding/unicode"
+
+	"github.com/quiver-frame/quiver/internal/format/scan"
 )
 
-func save(t testing.TB, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "t.csv")
-	require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
-	return path
+// streamed is an input without a size or random access.
+type streamed func() io.Reader
+
+func (streamed) Name() string                     { return "t.csv" }
+func (streamed) Size() int64                      { return -1 }
+func (s streamed) Stream() (io.ReadCloser, error) { return io.NopCloser(s()), nil }
+func (streamed) Open() (scan.File, error)         { return nil, scan.ErrSequential }
+
+func inputOf(content string) scan.Input {
+	return streamed(func() io.Reader { return strings.NewReader(content) })
 }
 
-func parse(content string, opts Options, pieceSize int) (arrow.Table, error) {
-	d, err := newDocument([]byte(content), opts, pieceSize)
+func readAll(f *File) (arrow.Table, error) {
+	all := make([]int, f.Schema().NumFields())
+	for i := range all {
+		all[i] = i
+	}
+	return scan.Read(context.Background(), f, scan.Request{Columns: all}, 2)
+}
+
+func parse(content string, opts Options, size int) (arrow.Table, error) {
+	f, err := open(context.Background(), inputOf(content), opts, size)
 	if err != nil {
 		return nil, err
 	}
-	return d.read(context.Background(), d.names, 2, nil)
+	return readAll(f)
 }
 
 func spell(a arrow.Array, i int) string {
@@ -40,7 +58,9 @@ func spell(a arrow.Array, i int) string {
 	case *array.String:
 		return strconv.Quote(a.Value(i))
 	case *array.Timestamp:
-		return a.Value(i).ToTime(arrow.Microsecond).Format("2006-01-02T15:04:05.999999")
+		return a.Value(i).ToTime(a.DataType().(*arrow.TimestampType).Unit).Format("2006-01-02T15:04:05.999999999")
+	case *array.Decimal128:
+		return a.Value(i).BigInt().String()
 	}
 	return a.ValueStr(i)
 }
@@ -64,150 +84,206 @@ func show(table arrow.Table) string {
 	return strings.Join(columns, "; ")
 }
 
-// expect checks that content reads as want, wherever it is cut into pieces.
+var sizes = []int{1, 5, blockSize}
+
+// expect checks that content reads as want, wherever it is cut into blocks.
 func expect(t *testing.T, content string, opts Options, want string) {
 	t.Helper()
-	for _, size := range []int{1, 5, pieceSize} {
+	for _, size := range sizes {
 		table, err := parse(content, opts, size)
-		if assert.NoError(t, err, "%q", content) {
-			assert.Equal(t, want, show(table), "%q", content)
+		if !assert.NoError(t, err, "%q", content) || !assert.Equal(t, want, show(table), "%q", content) {
+			return
 		}
 	}
 }
 
-func TestSpellingsOfOneTable(t *testing.T) {
-	const clean = "id,name\n1,Zoë\n2,𝄞\n"
-	variants := []string{
-		clean,
-		"\uFEFF" + clean,
-		"id,name\r\n1,Zoë\r\n2,𝄞\r\n",
-		"id,name\r1,Zoë\r2,𝄞",
-		"\n \nid,name\n\n1,Zoë\r\n  \n2,𝄞\n\n",
-		"id;name\n1;Zoë\n2;𝄞\n",
-		"id\tname\n1\tZoë\n2\t𝄞\n",
-		"id|name\n1|Zoë\n2|𝄞\n",
-		"sep=§\r\nid§name\n1§Zoë\n2§𝄞\n",
-		"\"sep=;\"\nid;name\n1;Zoë\n2;𝄞\n",
-		" id , name \n 1 ,Zoë\n2\t, \"𝄞\" \n",
-		"\uFEFF\"id\";\"name\"\n\"1\";\"Zoë\"\n\"2\";\"𝄞\"",
-	}
-	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
-		for _, mark := range []unicode.BOMPolicy{unicode.UseBOM, unicode.IgnoreBOM} {
-			wide, err := unicode.UTF16(order, mark).NewEncoder().String(clean)
-			require.NoError(t, err)
-			variants = append(variants, wide)
+// refuse checks that content gives an error with the file's name and all the parts.
+func refuse(t *testing.T, content string, opts Options, parts ...string) {
+	t.Helper()
+	for _, size := range sizes {
+		_, err := parse(content, opts, size)
+		for _, part := range append(parts, "t.csv") {
+			if !assert.ErrorContains(t, err, part, "%.200q", content) {
+				return
+			}
 		}
 	}
-	for _, content := range variants {
-		expect(t, content, Options{}, `id int64 [1 2]; name utf8 ["Zoë" "𝄞"]`)
-	}
-}
-
-func TestLayouts(t *testing.T) {
-	for content, want := range map[string]string{
-		"a,b":                          `a utf8 []; b utf8 []`,
-		"a,b\n1,":                      `a int64 [1]; b utf8 [NULL]`,
-		"a,b\n,\n\"\",x\n":             `a utf8 [NULL ""]; b utf8 [NULL "x"]`,
-		"a\n1\n\n2\n":                  `a int64 [1 NULL 2]`,
-		"a\r\nx\r\n\r\n":               `a utf8 ["x" NULL]`,
-		"a,,a\n1,2,3\n":                `a int64 [1]; column1 int64 [2]; a_1 int64 [3]`,
-		"a,b\n\"x\r\n1,\"\"y\"\"\",2":  `a utf8 ["x\r\n1,\"y\""]; b int64 [2]`,
-		"a,b\n5\" disk,1\n\"x\ny\",2":  `a utf8 ["5\" disk" "x\ny"]; b int64 [1 2]`,
-		"a;b\n1,5;2,5\n":               `a utf8 ["1,5"]; b utf8 ["2,5"]`,
-		"last, first\tn\nx\t1\ny, z\t": `last, first utf8 ["x" "y, z"]; n int64 [1 NULL]`,
-		"a\tb\tc\n\t\t\"x\"\n":         `a utf8 [NULL]; b utf8 [NULL]; c utf8 ["x"]`,
-	} {
-		expect(t, content, Options{}, want)
-	}
-	expect(t, "1,x\n2,y\n", Options{NoHeader: true}, `column0 int64 [1 2]; column1 utf8 ["x" "y"]`)
-	expect(t, "a,b;c\n1,2;3\n", Options{Delimiter: ';'}, `a,b utf8 ["1,2"]; c int64 [3]`)
-	expect(t, "a\nx|y\nx|z\n", Options{Delimiter: ','}, `a utf8 ["x|y" "x|z"]`)
 }
 
 func TestFaults(t *testing.T) {
 	for content, cause := range map[string]string{
-		"":                            "the file is empty",
-		"\uFEFF\n\n":                  "the file is empty",
-		"a,b\n1,2\n3\n":               `line 3: ragged row: expected 2 fields separated by ",", as in the first row, but found 1`,
-		"a;b\r\n\"x\r\ny\";2\r\n;;":   "line 4: ragged row",
-		"Title\na,b\n1,2\n":           "remove any title",
-		"Title\na;b\n1;2\n":           "remove any title",
-		"a,b\r1,2\r3,\"x\r4,y\r":      "line 3: unclosed quote",
-		"a,b\n1,\"x\n2,\"y\"\n":       "line 2: a quoted field has text after its closing quote",
-		"a,b\n1,2\n3,caf\xe9\n":       "line 3: invalid UTF-8 (byte 0xE9)",
-		"caf\xe9,b\n":                 "line 1: invalid UTF-8",
-		"a,b\n1,2\x00\x00":            "line 2: a zero byte",
-		"\xff\xfea\x00\n\x00\x00\xd8": "line 2: invalid UTF-16",
-		"\xff\xfea\x00b":              "line 1: invalid UTF-16",
-		"\x1f\x8b\x08":                "gzip",
-		"a,b;c\n1,2;3\n":              "both ',' and ';' could be the delimiter; choose one with frame.Delimiter",
+		"":                           "the file is empty",
+		"\uFEFF\n\n":                 "the file is empty",
+		"a,b\n1,2\n3\n":              `line 3: ragged row: expected 2 fields separated by ",", as in the first row, but found 1`,
+		"a;b\r\n\"x\r\ny\";2\r\n1;;": "line 4: ragged row",
+		"a,b\n1,2,3\n4,5,6\n":        "line 2: ragged row",
+		"a,b,c\n1,2\n4,5\n":          "frame.RaggedRows or --ragged",
+		"a,b\r1,2\r3,\"x\r4,y\r":     "line 3: unclosed quote",
+		"\"a,b\n1,2\n":               "line 1: unclosed quote",
+		"a,b\n1,\"x\n2,\"y\"\n":      "line 2: a quoted field has text after its closing quote",
+		"a,b\n1,2\x00\x00":           "line 2: zero bytes",
+		"a\n1\n" + strings.Repeat("\x00", 512) + "\n": "line 3: zero bytes",
+		"\x7fELF\x02\x01\x01\x00\x00\x00\x00,\n,,\n":  "line 1: a zero byte",
+		"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR":         "is not text",
+		"\x1f\x8b\x08":                                "gzip",
+		"a,b;c\nw,x;y\n":                              `both "," and ";" could be the delimiter; choose one with frame.Delimiter or --delimiter`,
+		strings.Repeat("a,", maxColumns) + "a":        "line 1: a row has more than the limit of 100000 fields",
 	} {
-		path := save(t, content)
-		_, err := Schema(path, Options{})
-		assert.ErrorContains(t, err, path)
-		assert.ErrorContains(t, err, cause)
-		_, err = Read(t.Context(), path, nil, 1, Options{})
-		assert.ErrorContains(t, err, cause)
+		refuse(t, content, Options{}, cause)
 	}
-	_, err := Schema(filepath.Join(t.TempDir(), "missing.csv"), Options{})
+	_, err := Open(t.Context(), scan.Path(filepath.Join(t.TempDir(), "missing.csv")), Options{})
 	assert.ErrorIs(t, err, fs.ErrNotExist)
-	_, err = Schema(t.TempDir(), Options{})
-	assert.ErrorContains(t, err, "folder")
-	_, err = Schema(save(t, "a"), Options{Delimiter: '"'})
-	assert.ErrorContains(t, err, "cannot be a delimiter")
+	_, err = parse("\n", Options{}, 1)
+	assert.ErrorIs(t, err, scan.ErrEmpty)
 }
 
-func TestSelection(t *testing.T) {
-	path := save(t, "a,b,c\n1,x,true\n2,y,false\n")
-	table, err := Read(t.Context(), path, []string{"c", "a"}, 0, Options{})
+// endless repeats a text, and counts the bytes.
+type endless struct {
+	text string
+	read *int
+}
+
+func (e endless) Read(p []byte) (int, error) {
+	n := copy(p, e.text[*e.read%len(e.text):])
+	*e.read += n
+	return n, nil
+}
+
+func TestEndlessRowIsRefused(t *testing.T) {
+	for start, cause := range map[string]string{
+		"a,b\n1,2\n3,4\n5,\"": "line 4: unclosed quote, or a field longer than the limit of 64 MiB",
+		"":                    "line 1: a row is longer than the limit of 64 MiB",
+	} {
+		read := 0
+		_, err := Open(t.Context(), streamed(func() io.Reader {
+			return io.MultiReader(strings.NewReader(start), endless{strings.Repeat("x", 1<<16), &read})
+		}), Options{})
+		assert.ErrorContains(t, err, cause)
+		assert.Less(t, read, maxRow+2*blockSize)
+	}
+}
+
+func TestLongAndWideRows(t *testing.T) {
+	long := strings.Repeat("x,\n", blockSize/2)
+	table, err := parse("a;b\n\""+long+"\";1\ny;2\n", Options{}, blockSize)
 	require.NoError(t, err)
+	assert.True(t, long == table.Column(0).Data().Chunk(0).(*array.String).Value(0))
+	assert.Equal(t, []string{"1", "2"}, cells(table.Column(1)))
+
+	table, err = parse(strings.Repeat("a,", 2999)+"z\n"+strings.Repeat(strings.Repeat("1,", 2999)+"x\n", 20), Options{}, blockSize)
+	require.NoError(t, err)
+	assert.Equal(t, strings.Fields(strings.Repeat(`"x" `, 20)), cells(table.Column(2999)))
+}
+
+func TestStreamThatFails(t *testing.T) {
+	for _, rows := range []int{100, headSize} {
+		_, err := Open(t.Context(), streamed(func() io.Reader {
+			return io.MultiReader(strings.NewReader("a\n"+strings.Repeat("12\n", rows)+"1"), iotest.ErrReader(io.ErrUnexpectedEOF))
+		}), Options{})
+		assert.ErrorIs(t, err, io.ErrUnexpectedEOF)
+		assert.ErrorContains(t, err, fmt.Sprintf("t.csv: line %d", rows+2))
+	}
+}
+
+func TestFileThatChanges(t *testing.T) {
+	content := "a,b\n1,x\n2,y\n"
+	f, err := open(t.Context(), streamed(func() io.Reader { return iotest.OneByteReader(strings.NewReader(content)) }), Options{}, 1)
+	require.NoError(t, err)
+	for now, line := range map[string]int{"b,a\n1,x\n2,y\n": 1, "a,b\n1,x\n3,y\n": 3, "a,b\n1,x\n": 3, "a,b\n1,x\n2,y\n3,z\n": 4, "": 1} {
+		content = now
+		_, err := readAll(f)
+		assert.ErrorContains(t, err, fmt.Sprintf("t.csv: line %d: the file has changed", line))
+	}
+}
+
+func TestRequests(t *testing.T) {
+	types := map[string]arrow.DataType{"b": arrow.PrimitiveTypes.Int8}
+	f, err := Open(t.Context(), inputOf("a,b,c,d\n1,x,true,01/02/2024\n2,y,false,\n"), Options{ColumnTypes: types})
+	require.NoError(t, err)
+	table, err := scan.Read(t.Context(), f, scan.Request{Columns: []int{2, 0}}, 1)
+	require.NoError(t, err, "the other columns are not converted")
 	assert.Equal(t, "c bool [true false]; a int64 [1 2]", show(table))
 
-	table, err = Read(t.Context(), path, nil, 1, Options{})
+	table, err = scan.Read(t.Context(), f, scan.Request{}, 1)
 	require.NoError(t, err)
 	assert.EqualValues(t, 2, table.NumRows())
+	assert.EqualValues(t, 2, f.Rows())
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err = Read(ctx, path, nil, 1, Options{})
+	_, err = scan.Read(ctx, f, scan.Request{}, 1)
+	assert.ErrorIs(t, err, context.Canceled)
+	_, err = Open(ctx, inputOf("a\n1\n"), Options{})
 	assert.ErrorIs(t, err, context.Canceled)
 }
 
-func TestFileChangedSinceSchema(t *testing.T) {
-	schema, err := Schema(save(t, "a,b\n1,x\n"), Options{})
+func TestStart(t *testing.T) {
+	read := 0
+	f, err := Open(t.Context(), streamed(func() io.Reader {
+		read = 0
+		return io.MultiReader(strings.NewReader("a,b\n"), endless{strings.Repeat("1,x\n", 100), &read})
+	}), Options{Start: 4000})
 	require.NoError(t, err)
-	read := func(content string) (arrow.Table, error) {
-		return Read(t.Context(), save(t, content), []string{"a", "b"}, 1, Options{Schema: schema})
-	}
-	table, err := read("a,b\nNA,7\n")
+	assert.True(t, f.Partial())
+	assert.Less(t, read, 2*headSize)
+	table, err := readAll(f)
 	require.NoError(t, err)
-	assert.Equal(t, `a int64 [NULL]; b utf8 ["7"]`, show(table))
-	for content, cause := range map[string]string{
-		"a,b\n1,x\n007,y\n": `column "a", line 3: "007" is not of type int64: the file has changed`,
-		"b,a\n1,2\n":        `column "a" is now "b"`,
-		"a\n1\n":            "it had 2 columns and now has 1",
-	} {
-		_, err := read(content)
-		assert.ErrorContains(t, err, cause)
-	}
+	assert.InDelta(t, 1000, table.NumRows(), 2)
+
+	f, err = Open(t.Context(), inputOf("a\n1\n"), Options{Start: 4})
+	require.NoError(t, err)
+	assert.False(t, f.Partial())
+
+	table, err = parse("a\n"+strings.Repeat("01/02/2024\n", 9)+"01/13/2024\n", Options{Start: 12}, blockSize)
+	require.NoError(t, err, "doubt at the start has all of the file read")
+	assert.Equal(t, "2024-01-02", cells(table.Column(0))[0])
 }
 
-func readAll(t testing.TB, path string) arrow.Table {
-	t.Helper()
-	schema, err := Schema(path, Options{})
-	require.NoError(t, err)
-	var names []string
-	for _, field := range schema.Fields() {
-		names = append(names, field.Name)
+func TestMemoryIsBounded(t *testing.T) {
+	const size = 48 * blockSize
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	inUse := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
 	}
-	table, err := Read(t.Context(), path, names, 2, Options{Schema: schema})
+	runtime.GC() // with the next, it empties the pools
+	before, most := inUse(), int64(0)
+	row := "1," + strings.Repeat("x", 1021) + "\n"
+	f, err := Open(t.Context(), streamed(func() io.Reader {
+		rows := func() io.Reader { return io.LimitReader(endless{row, new(0)}, size/2) }
+		probe := readerFunc(func([]byte) (int, error) { most = max(most, inUse()); return 0, io.EOF })
+		return io.MultiReader(strings.NewReader("a,b\n"), rows(), probe, rows(), probe)
+	}), Options{})
+	require.NoError(t, err)
+	var rows int64
+	for piece, err := range f.Pieces(t.Context(), scan.Request{Columns: []int{0, 1}}) {
+		require.NoError(t, err)
+		table, err := piece.Decode(t.Context(), 1)
+		require.NoError(t, err)
+		rows += table.NumRows()
+	}
+	assert.EqualValues(t, size/len(row), rows)
+	assert.Less(t, most-before, int64(size/3))
+}
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+
+func readFile(t testing.TB, path string) arrow.Table {
+	t.Helper()
+	f, err := Open(t.Context(), scan.Path(path), Options{})
+	require.NoError(t, err)
+	table, err := readAll(f)
 	require.NoError(t, err)
 	return table
 }
 
 // The totals are DuckDB's.
 func TestFlights(t *testing.T) {
-	airports := readAll(t, "../../../examples/flights/data/airports.csv")
+	airports := readFile(t, "../../../examples/flights/data/airports.csv")
 	assert.EqualValues(t, 3376, airports.NumRows())
 	assert.Contains(t, cells(airports.Column(0)), `"0E0"`)
 	assert.Contains(t, cells(airports.Column(2)), `"NA"`)
@@ -218,7 +294,7 @@ func TestFlights(t *testing.T) {
 	assert.InDelta(t, 135163.30375977, latitudes, 1e-6)
 
 	var flights int64
-	for _, v := range readAll(t, "../../../examples/flights/data/routes.csv").Column(2).Data().Chunk(0).(*array.Int64).Int64Values() {
+	for _, v := range readFile(t, "../../../examples/flights/data/routes.csv").Column(2).Data().Chunk(0).(*array.Int64).Int64Values() {
 		flights += v
 	}
 	assert.EqualValues(t, 7009728, flights)
@@ -234,7 +310,7 @@ func TestLSQB(t *testing.T) {
 	for _, path := range paths {
 		content, err := os.ReadFile(path)
 		require.NoError(t, err)
-		table := readAll(t, path)
+		table := readFile(t, path)
 		want := make([][]string, table.NumCols())
 		for _, line := range strings.Fields(string(content)) {
 			for c, field := range strings.Split(line, "|") {
@@ -250,15 +326,15 @@ func TestLSQB(t *testing.T) {
 	}
 }
 
-func BenchmarkSchemaAndRead(b *testing.B) {
-	var content strings.Builder
-	content.WriteString("key,status,price,date,comment\n")
+func BenchmarkOpenAndRead(b *testing.B) {
+	content := bytes.NewBufferString("key,status,price,date,comment\n")
 	for i := range 1_000_000 {
-		fmt.Fprintf(&content, "%d,O,%d.%02d,1996-01-%02d,\"final requests, %d packages\"\n", i, i%99991, i%100, 1+i%28, i)
+		fmt.Fprintf(content, "%d,O,%d.%02d,1996-01-%02d,\"final requests, %d packages\"\n", i, i%99991, i%100, 1+i%28, i)
 	}
-	path := save(b, content.String())
+	path := filepath.Join(b.TempDir(), "t.csv")
+	require.NoError(b, os.WriteFile(path, content.Bytes(), 0o600))
 	b.SetBytes(int64(content.Len()))
 	for b.Loop() {
-		readAll(b, path)
+		readFile(b, path)
 	}
 }

@@ -2,126 +2,145 @@ package csv
 
 import (
 	"bytes"
-	"fmt"
+	"cmp"
+	"slices"
+	"strings"
 	"unicode/utf8"
 )
 
-const sampleRecords = 100
+const usualDelimiters = ",;\t|"
 
-var usualDelimiters = []rune{',', ';', '\t', '|'}
-
-// findDelimiter returns the delimiter, which is chosen unless that is 0, and the
-// offset of the first record.
-func findDelimiter(text []byte, chosen rune) (delimiter rune, start int, err error) {
-	declared, start := sepLine(text)
-	switch {
-	case chosen != 0 && !canDelimit(chosen):
-		return 0, 0, fmt.Errorf("%q cannot be a delimiter", chosen)
-	case chosen != 0:
-		return chosen, start, nil
-	case declared != 0:
-		return declared, start, nil
-	}
-	delimiter, err = detectDelimiter(text)
-	return delimiter, 0, err
-}
-
-func canDelimit(r rune) bool {
-	return utf8.ValidRune(r) && r != utf8.RuneError && r != 0 && r != '"' && r != '\n' && r != '\r'
-}
-
-// sepLine reads Excel's "sep=;" line and returns the offset after it, or zeros.
-func sepLine(text []byte) (delimiter rune, next int) {
+// sepLine returns the delimiter in Excel's first line "sep=;", or 0.
+func sepLine(head []byte, opts *Options) rune {
 	const prefix = "sep="
-	end := nextLineEnd(text, 0)
-	line := text[:end]
-	if len(line) > 2 && line[0] == '"' && line[len(line)-1] == '"' {
-		line = line[1 : len(line)-1]
+	line := head[:nextLineEnd(head, 0)]
+	if rest, ok := bytes.CutPrefix(line, []byte(`"`)); ok {
+		line = bytes.Replace(rest, []byte(`"`), nil, 1)
 	}
 	if len(line) <= len(prefix) || !bytes.EqualFold(line[:len(prefix)], []byte(prefix)) {
-		return 0, 0
+		return 0
 	}
 	r, size := utf8.DecodeRune(line[len(prefix):])
 	// A spreadsheet that saves the line again pads it with empty fields.
-	if !canDelimit(r) || len(bytes.Trim(line[len(prefix)+size:], string(r)+" ")) > 0 {
-		return 0, 0
+	if !opts.canDelimit(r) || len(bytes.Trim(line[len(prefix)+size:], string(r)+" ")) > 0 {
+		return 0
 	}
-	return r, skipLineEnd(text, end)
+	return r
 }
 
-// trial is how the first records of a file look under one delimiter.
-type trial struct {
-	delimiter rune
-	widths    []int // of the records that are not blank
-	failed    bool  // the record after those has a misplaced quote
+// table is how the start of a file looks under one delimiter.
+type table struct {
+	*sample
+	grammar *grammar
+	top     int   // the first row that is no title
+	doubt   error // whether that is so
 }
 
-func try(text []byte, delimiter rune) trial {
-	t := trial{delimiter: delimiter}
-	d := newDialect(delimiter)
-	var record []cell
-	for at := 0; at < len(text) && len(t.widths) < sampleRecords; {
-		var err error
-		if record, at, err = d.record(record[:0], text, at); err != nil {
-			t.failed = true
-			break
-		}
-		if !isBlank(record, text) {
-			t.widths = append(t.widths, len(record))
-		}
-	}
-	return t
-}
-
-func (t trial) count(width int) int {
-	n := 0
-	for _, w := range t.widths {
-		if w == width {
+// fitting counts the rows with as many fields as the first, if that has several.
+func (t *table) fitting() (n int) {
+	for _, r := range t.rows[t.top:] {
+		if width := len(r.values); width > 1 && width == len(t.rows[t.top].values) {
 			n++
 		}
 	}
 	return n
 }
 
-// detectDelimiter picks the delimiter that splits the first record and gives
-// the next ones as many fields. If none does so for all, it picks the closest,
-// and parsing then reports the line at fault.
-func detectDelimiter(text []byte) (rune, error) {
-	var (
-		fitting []rune
-		trials  []trial
-		closest = ','
-		matches = 0
-	)
-	for _, delimiter := range usualDelimiters {
-		t := try(text, delimiter)
-		trials = append(trials, t)
-		if len(t.widths) == 0 || t.widths[0] == 1 {
-			continue
-		}
-		n := t.count(t.widths[0])
-		if n == len(t.widths) && !t.failed {
-			fitting = append(fitting, delimiter)
-		}
-		if n > matches {
-			closest, matches = delimiter, n
+// commonWidth returns the most frequent number of fields above one, and its frequency.
+func (s *sample) commonWidth() (width, count int) {
+	counts := map[int]int{}
+	for _, r := range s.rows {
+		if w := len(r.values); w > 1 {
+			if counts[w]++; counts[w] >= count {
+				width, count = w, counts[w]
+			}
 		}
 	}
-	switch {
-	case len(fitting) > 1:
-		return 0, fmt.Errorf("both %q and %q could be the delimiter; choose one with frame.Delimiter", fitting[0], fitting[1])
-	case len(fitting) == 1:
-		return fitting[0], nil
-	case matches > 0:
-		return closest, nil
+	return width, count
+}
+
+// hasStrays reports whether a field below the first row has another delimiter, other than in a number.
+func (t *table) hasStrays() bool {
+	for _, r := range t.rows[t.top+1:] {
+		for i, value := range r.values {
+			if !r.quoted[i] && strings.ContainsAny(value, usualDelimiters) && t.kindOf(value) != kindNumber {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// chooseTable picks the delimiter that splits the first row and gives the next ones as
+// many fields. If none does so for all, it picks the closest, and parsing then reports
+// the line at fault. It returns a table even with an error.
+func (g *grammar) chooseTable(head []byte, whole bool, chosen rune, opts *Options) (*table, error) {
+	under := func(delimiter rune) *table {
+		t := &table{sample: newSample(newDialect(delimiter, opts), head, whole), grammar: g}
+		if opts.SkipLines == nil && (opts.Header == nil || *opts.Header) {
+			t.skipTitle(opts)
+		}
+		return t
+	}
+	if chosen != 0 {
+		t := under(chosen)
+		return t, t.doubt
+	}
+	var all, perfect []*table
+	for _, delimiter := range usualDelimiters {
+		if opts.canDelimit(delimiter) && (all == nil || bytes.ContainsRune(head, delimiter)) {
+			t := under(delimiter)
+			if all = append(all, t); len(t.rows) > 0 && t.fitting() == len(t.rows)-t.top {
+				perfect = append(perfect, t)
+			}
+		}
+	}
+	if len(perfect) > 0 {
+		return chooseAmong(perfect)
+	}
+	if t := slices.MaxFunc(all, func(a, b *table) int { return cmp.Compare(a.fitting(), b.fitting()) }); t.fitting() > 0 {
+		return t, t.doubt
+	}
+	if opts.canDelimit(';') && !bytes.Contains(head, []byte(";")) {
+		if t := under(';'); t.isColumnOfNumbers() && all[0].splitsAny() {
+			return t, nil
+		}
 	}
 	// A table under a title must not pass for one column of text. With commas it
 	// cannot, since its rows are ragged.
-	for _, t := range trials[1:] {
-		if n := len(t.widths); n > 2 && t.widths[n-1] > 1 && 2*t.count(t.widths[n-1]) > n {
-			return 0, fmt.Errorf("the first row has one field but most rows have %d, separated by %q; "+
-				"remove any title above the header, or read a single column with frame.Delimiter(',')", t.widths[n-1], t.delimiter)
+	for _, t := range all[1:] {
+		if width, count := t.commonWidth(); count > 1 && 2*count > len(t.rows) {
+			return t, faultAt(t.rows[0].start, "the first row has one field but most rows have %d, separated by %q; "+
+				"skip a title above the header with %s, or read a single column by choosing a comma with %s",
+				width, t.delimiter, option("SkipLines"), option("Delimiter"))
 		}
 	}
-	return ',', nil
+	return all[0], nil
+}
+
+func (t *table) splitsAny() bool {
+	width, _ := t.commonWidth()
+	return width > 0
+}
+
+// isColumnOfNumbers reports whether all below the first row are, as 1,5 is without a delimiter.
+func (t *table) isColumnOfNumbers() bool {
+	return len(t.rows) > 1 && !slices.ContainsFunc(t.rows[1:], func(r row) bool {
+		return len(r.values) != 1 || t.kindOf(r.values[0]) != kindNumber && t.kindOf(r.values[0]) != kindNone
+	})
+}
+
+// chooseAmong prefers the table that skips the least, and then one that explains all delimiters.
+func chooseAmong(tables []*table) (*table, error) {
+	start := func(t *table) int { return t.rows[t.top].start }
+	least := start(slices.MinFunc(tables, func(a, b *table) int { return cmp.Compare(start(a), start(b)) }))
+	tables = slices.DeleteFunc(tables, func(t *table) bool { return start(t) > least })
+	if clean := slices.DeleteFunc(slices.Clone(tables), (*table).hasStrays); len(clean) > 0 {
+		tables = clean
+	}
+	if len(tables) > 1 {
+		return tables[0], faultAt(least, "both %q and %q could be the delimiter; choose one with %s",
+			tables[0].delimiter, tables[1].delimiter, option("Delimiter"))
+	}
+	return tables[0], tables[0].doubt
 }

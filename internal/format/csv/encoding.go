@@ -1,101 +1,267 @@
 package csv
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
+	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+
+	"github.com/quiver-frame/quiver/internal/format/scan"
 )
+
+// text is an input as UTF-8, without a byte-order mark.
+type text struct {
+	in       scan.Input
+	encoding string // a name from the user, or none
+	western  bool   // it has turned out not to be UTF-8, so it is tried as Windows-1252
+}
 
 // signatures open the files that are most often mistaken for CSV.
 var signatures = []struct{ prefix, cause string }{
 	{"\x1f\x8b", "it is compressed with gzip; decompress it first"},
 	{"\x28\xb5\x2f\xfd", "it is compressed with zstd; decompress it first"},
+	{"\xfd7zXZ", "it is compressed with xz; decompress it first"},
+	{"BZh91AY&SY", "it is compressed with bzip2; decompress it first"},
 	{"PK\x03\x04", "it is a zip archive or a spreadsheet; save it as CSV"},
+	{"\xd0\xcf\x11\xe0", "it is a spreadsheet; save it as CSV"},
 	{"PAR1\x15", "it is a Parquet file"},
-	{"\xff\xfe\x00\x00", "it is in UTF-32; save it as UTF-8"},
-	{"\x00\x00\xfe\xff", "it is in UTF-32; save it as UTF-8"},
+	{"ARROW1\x00", "it is an Arrow file"},
+	{"%PDF-", "it is a PDF document"},
+	{"```", "it starts with a Markdown fence (```); remove the fences"},
 }
 
-// toUTF8 drops a byte-order mark and decodes UTF-16. Anything else is taken to
-// be UTF-8 already, which checkText verifies.
-func toUTF8(raw []byte) ([]byte, error) {
-	starts := func(prefix string) bool { return bytes.HasPrefix(raw, []byte(prefix)) }
+const byteOrderMark = "\uFEFF"
+
+// decoded is an open [text].
+type decoded struct {
+	io.Reader
+	io.Closer
+	bare bool // it is UTF-8 without a mark, as far as its start shows
+}
+
+func (t *text) open() (*decoded, error) {
+	raw, err := t.in.Stream()
+	if err != nil {
+		return nil, err
+	}
+	r := bufio.NewReader(raw)
+	head, err := r.Peek(256)
+	var decoder transform.Transformer
+	if err == nil || errors.Is(err, io.EOF) {
+		decoder, err = t.decoder(head)
+	}
+	if err != nil {
+		_ = raw.Close()
+		return nil, err
+	}
+	if decoder != nil {
+		r = bufio.NewReader(transform.NewReader(r, decoder))
+	}
+	d := &decoded{r, raw, decoder == nil}
+	// A tool that does not know the mark keeps it and may add another.
+	for {
+		if mark, _ := r.Peek(len(byteOrderMark)); string(mark) != byteOrderMark { // the reader repeats its error
+			return d, nil
+		}
+		_, _ = r.Discard(len(byteOrderMark))
+		d.bare = false
+	}
+}
+
+// decoder returns nil for UTF-8. A byte-order mark overrules a name, as in a browser.
+func (t *text) decoder(head []byte) (transform.Transformer, error) {
+	starts := func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) }
 	for _, s := range signatures {
 		if starts(s.prefix) {
 			return nil, errors.New(s.cause)
 		}
 	}
-	switch {
-	case starts("\xff\xfe"):
-		return fromUTF16(raw[2:], binary.LittleEndian)
-	case starts("\xfe\xff"):
-		return fromUTF16(raw[2:], binary.BigEndian)
-	// Without a mark, UTF-16 shows in the zero halves of its first characters.
-	case len(raw) >= 4 && raw[0] != 0 && raw[1] == 0 && raw[3] == 0:
-		return fromUTF16(raw, binary.LittleEndian)
-	case len(raw) >= 4 && raw[0] == 0 && raw[1] != 0 && raw[2] == 0:
-		return fromUTF16(raw, binary.BigEndian)
+	// Without a mark, UTF-16 shows in the zero halves of its delimiters, digits and line ends.
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
 	}
-	// A tool that does not know the mark keeps it and may add another.
-	return bytes.TrimLeft(raw, "\uFEFF"), nil
+	wide := func(high int) bool {
+		return zeros[high] > 8*zeros[1-high] && zeros[high] >= max(2, len(head)/32) && !hasBareLineEnd(head, high)
+	}
+	name := simpleName(t.encoding)
+	switch guess := name == "" || name == "utf16"; {
+	case starts("\xff\xfe\x00\x00"):
+		return strict{utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM).NewDecoder(), "UTF-32"}, nil
+	case starts("\x00\x00\xfe\xff"):
+		return strict{utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM).NewDecoder(), "UTF-32"}, nil
+	case starts(byteOrderMark):
+		return nil, nil
+	case starts("\xfe\xff"), !starts("\xff\xfe") && (name == "utf16be" || guess && wide(0)):
+		return fromUTF16{order: binary.BigEndian}, nil
+	case starts("\xff\xfe"), name == "utf16le", name == "utf16", guess && wide(1):
+		return fromUTF16{order: binary.LittleEndian}, nil
+	case t.western:
+		return &fromWestern{}, nil
+	case name == "" || name == "utf8" || name == "utf8sig":
+		return nil, nil
+	}
+	named, err := encodingNamed(t.encoding)
+	if err != nil {
+		return nil, err
+	}
+	return strict{named.NewDecoder(), t.encoding}, nil
 }
 
-// fromUTF16 reports damage, which the usual decoders replace with U+FFFD.
-func fromUTF16(raw []byte, order binary.ByteOrder) ([]byte, error) {
-	text := make([]byte, 0, len(raw)/2)
-	for len(raw) >= 2 {
-		r := rune(order.Uint16(raw))
-		raw = raw[2:]
-		if utf16.IsSurrogate(r) {
-			var low rune
-			if len(raw) >= 2 {
-				low, raw = rune(order.Uint16(raw)), raw[2:]
-			}
-			if r = utf16.DecodeRune(r, low); r == utf8.RuneError {
-				return nil, errorAt(text, len(text), "invalid UTF-16: half of a surrogate pair")
+// hasBareLineEnd reports whether most LFs lack the zero half that UTF-16 would have at
+// the even or odd offset beside them.
+func hasBareLineEnd(head []byte, high int) bool {
+	bare := 0
+	for i, b := range head {
+		if b == '\n' && i^1 < len(head) {
+			if i%2 == high || head[i^1] != 0 {
+				bare++
+			} else {
+				bare -= 4
 			}
 		}
-		text = utf8.AppendRune(text, r)
 	}
-	if len(raw) > 0 {
-		return nil, errorAt(text, len(text), "invalid UTF-16: the file ends inside a character")
-	}
-	return text, nil
+	return bare > 0 && utf8.Valid(head)
 }
 
-// checkText verifies that text[start:end] is UTF-8 and has no zero bytes, which
-// are the mark of a binary file or of an interrupted write.
-func checkText(text []byte, start, end int) error {
-	if part := text[start:end]; utf8.Valid(part) && bytes.IndexByte(part, 0) < 0 {
+var nameMarks = strings.NewReplacer("-", "", "_", "", " ", "")
+
+func simpleName(name string) string { return nameMarks.Replace(strings.ToLower(name)) }
+
+func encodingNamed(name string) (encoding.Encoding, error) {
+	for _, spelled := range []string{name, simpleName(name)} {
+		if e, err := htmlindex.Get(spelled); err == nil && e != encoding.Replacement {
+			return e, nil
+		}
+		if e, err := ianaindex.IANA.Encoding(spelled); err == nil && e != nil {
+			return e, nil
+		}
+	}
+	return nil, fmt.Errorf("%s: there is no encoding %q; use a name such as utf-8, utf-16le, windows-1252 or shift_jis", option("Encoding"), name)
+}
+
+// strict reports the damage that a decoder replaces with U+FFFD.
+type strict struct {
+	transform.Transformer
+	name string
+}
+
+func (s strict) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	written, read, err = s.Transformer.Transform(dst, src, atEOF)
+	if at := bytes.Index(dst[:written], []byte("\uFFFD")); at >= 0 {
+		return at, read, fmt.Errorf("the text is not valid %s; set %s", s.name, option("Encoding"))
+	}
+	return written, read, err
+}
+
+// fromUTF16 tells damage from a U+FFFD in the text, which [strict] cannot.
+type fromUTF16 struct {
+	transform.NopResetter
+	order binary.ByteOrder
+}
+
+func (u fromUTF16) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	for read+2 <= len(src) {
+		if written+utf8.UTFMax > len(dst) {
+			return written, read, transform.ErrShortDst
+		}
+		r := rune(u.order.Uint16(src[read:]))
+		if utf16.IsSurrogate(r) {
+			if read+4 > len(src) {
+				break
+			}
+			if r = utf16.DecodeRune(r, rune(u.order.Uint16(src[read+2:]))); r == utf8.RuneError {
+				return written, read, errors.New("invalid UTF-16: half of a surrogate pair")
+			}
+			read += 2
+		}
+		read, written = read+2, written+utf8.EncodeRune(dst[written:], r)
+	}
+	switch {
+	case read == len(src):
+		return written, read, nil
+	case atEOF:
+		return written, read, errors.New("invalid UTF-16: the file ends inside a character")
+	}
+	return written, read, transform.ErrShortSrc
+}
+
+// errNotWestern says that a file is no more Windows-1252 than it is UTF-8.
+var errNotWestern = errors.New("not Windows-1252")
+
+// fromWestern decodes Windows-1252. Nearly any bytes would do for that, so it refuses what
+// such text does not have: control characters, UTF-8, and words without an ASCII letter.
+type fromWestern struct {
+	high, inRuns, run int // bytes past ASCII: all, those in long runs, and the latest run
+}
+
+func (w *fromWestern) Reset() { *w = fromWestern{} }
+
+func (w *fromWestern) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	const longRun = 4
+	for ; read < len(src); read++ {
+		b := src[read]
+		switch {
+		case written+utf8.UTFMax > len(dst):
+			return written, read, transform.ErrShortDst
+		case b < '\t' || '\r' < b && b < 0x1a:
+			return written, read, errNotWestern
+		case b < utf8.RuneSelf:
+			dst[written], written, w.run = b, written+1, 0
+			continue
+		case !atEOF && !utf8.FullRune(src[read:]):
+			return written, read, transform.ErrShortSrc
+		}
+		if w.high, w.run = w.high+1, w.run+1; w.run >= longRun {
+			w.inRuns += longRun
+		}
+		r := charmap.Windows1252.DecodeByte(b)
+		_, size := utf8.DecodeRune(src[read:])
+		if size > 1 || !utf8.FullRune(src[read:]) && read+1 < len(src) || r == utf8.RuneError || 4*w.inRuns > w.high {
+			return written, read, errNotWestern
+		}
+		written += utf8.EncodeRune(dst[written:], r)
+	}
+	return written, read, nil
+}
+
+var errNotUTF8 = errors.New("invalid UTF-8")
+
+// checkText verifies that a block is UTF-8. A zero byte may be in a value, but a sector of
+// them, or one at the very end, is the mark of an interrupted write.
+func checkText(block []byte) error {
+	if first := bytes.IndexByte(block, 0); first >= 0 {
+		var sector [512]byte
+		at := bytes.Index(block, sector[:])
+		if block[len(block)-1] == 0 && at < 0 {
+			at = len(block) - 1
+		}
+		if at >= 0 {
+			return faultAt(at, "zero bytes: the file is damaged or is not text")
+		}
+	}
+	if utf8.Valid(block) {
 		return nil
 	}
-	for at := start; ; {
-		r, size := utf8.DecodeRune(text[at:end])
-		switch {
-		case r == 0:
-			return errorAt(text, at, "a zero byte: the file is damaged or is not UTF-8 text")
-		case r == utf8.RuneError && size <= 1:
-			return errorAt(text, at, "invalid UTF-8 (byte 0x%02X); if the file is in a code page such as Windows-1252, save it as UTF-8", text[at])
+	for at := 0; ; {
+		r, size := utf8.DecodeRune(block[at:])
+		if r == utf8.RuneError && size <= 1 {
+			return faultAt(at, "%w (byte 0x%02X): the file is damaged, is not text, or needs its encoding set with %s", errNotUTF8, block[at], option("Encoding"))
 		}
 		at += size
 	}
-}
-
-// lineError is a fault at an offset of the text. The line is counted only if
-// the error is shown, so parsing keeps no count and a trial parse fails cheaply.
-type lineError struct {
-	before []byte
-	cause  string
-}
-
-func errorAt(text []byte, offset int, format string, args ...any) error {
-	return &lineError{text[:offset], fmt.Sprintf(format, args...)}
-}
-
-func (e *lineError) Error() string {
-	count := func(s string) int { return bytes.Count(e.before, []byte(s)) }
-	return fmt.Sprintf("line %d: %s", 1+count("\n")+count("\r")-count("\r\n"), e.cause)
 }

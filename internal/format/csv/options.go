@@ -1,6 +1,17 @@
 package csv
 
-import "github.com/apache/arrow/go/v15/arrow"
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/quiver-frame/quiver/internal/format/spelling"
+)
 
 // Options override what [Open] would guess. The zero value guesses everything.
 // Open checks them, and its messages call them as frame and the command do.
@@ -48,13 +59,12 @@ type Options struct {
 	DateFormat string
 	// RaggedRows says what becomes of a row with another number of fields.
 	RaggedRows Ragged
+	// SkipEmptyRows says whether a row of only delimiters, or an empty line in a file of one
+	// column, is left out or is a row of NULLs. By default the rest of the file decides.
+	SkipEmptyRows *bool
 	// Start, if positive, has only about so many bytes read. The file then has just
 	// their rows, and is [File.Partial] if there are more.
 	Start int64
-
-	// NoHeader and Schema serve [Read] and [Schema] alone.
-	NoHeader bool
-	Schema   *arrow.Schema
 }
 
 // NoQuote is the [Options.Quote] of a file in which quotes are ordinary characters.
@@ -69,3 +79,75 @@ const (
 	RaggedPad   Ragged = "pad"  // fill a short row with NULL, and refuse a long one unless its excess is empty
 	RaggedSkip  Ragged = "skip" // leave the row out
 )
+
+func (o *Options) quote() rune { return cmp.Or(o.Quote, '"') }
+
+func (o *Options) canDelimit(r rune) bool {
+	return isInLine(r) && r != o.quote() && r != o.Escape && r != o.Comment
+}
+
+// isInLine reports whether r is a character that a line of text can have.
+func isInLine(r rune) bool {
+	return utf8.ValidRune(r) && r != utf8.RuneError && r != 0 && r != '\n' && r != '\r'
+}
+
+func wrong(name, format string, args ...any) error {
+	return fmt.Errorf("%s: %s", option(name), fmt.Sprintf(format, args...))
+}
+
+// check fails for what no file could make right.
+func (o *Options) check() error {
+	isSign := func(r rune) bool { return r < utf8.RuneSelf && (unicode.IsPunct(r) || unicode.IsSymbol(r)) }
+	repeated := slices.Sorted(slices.Values(o.ColumnNames))
+	switch {
+	case o.Quote != NoQuote && !isSign(o.quote()):
+		return wrong("Quote", "%q cannot be a quote; use ASCII punctuation", o.Quote)
+	case o.Escape != 0 && (!isSign(o.Escape) || o.Quote == NoQuote):
+		return wrong("Escape", "%q cannot be an escape; use ASCII punctuation, in a file with quotes", o.Escape)
+	case o.Comment != 0 && (!isInLine(o.Comment) || o.Comment == o.quote()):
+		return wrong("Comment", "%q cannot start a comment", o.Comment)
+	case o.Delimiter != 0 && !o.canDelimit(o.Delimiter):
+		return wrong("Delimiter", "%q cannot be a delimiter", o.Delimiter)
+	case o.SkipLines != nil && *o.SkipLines < 0:
+		return wrong("SkipLines", "%d is negative", *o.SkipLines)
+	case o.ColumnNames != nil && (len(repeated) == 0 || len(repeated) > maxColumns || repeated[0] == "" || len(slices.Compact(repeated)) < len(o.ColumnNames)):
+		return wrong("ColumnNames", "give each column a name of its own")
+	case o.DecimalMark != 0 && o.DecimalMark != '.' && o.DecimalMark != ',':
+		return wrong("DecimalMark", "%q is neither a point nor a comma", o.DecimalMark)
+	case o.ThousandsMark != 0 && (!isInLine(o.ThousandsMark) || o.ThousandsMark == o.DecimalMark || strings.ContainsRune("0123456789+-eE", o.ThousandsMark)):
+		return wrong("ThousandsMark", "%q cannot separate groups of digits", o.ThousandsMark)
+	case !slices.Contains([]Ragged{"", RaggedError, RaggedPad, RaggedSkip}, o.RaggedRows):
+		return wrong("RaggedRows", "%q is not error, pad or skip", o.RaggedRows)
+	}
+	for _, word := range o.TrueValues {
+		if slices.ContainsFunc(o.FalseValues, func(other string) bool { return strings.EqualFold(word, other) }) {
+			return wrong("BoolValues", "%q is both true and false", word)
+		}
+	}
+	return nil
+}
+
+func (o *Options) grammar() (*grammar, error) {
+	g := &grammar{nullValues: o.NullValues, trueValues: o.TrueValues, falseValues: o.FalseValues, decimal: byte(o.DecimalMark), thousands: o.ThousandsMark}
+	if g.decimal == 0 {
+		g.decimal = map[rune]byte{',': '.', '.': ','}[o.ThousandsMark]
+	}
+	switch strings.ToLower(o.DateFormat) {
+	case "":
+	case "dmy":
+		g.order = dayFirst
+	case "mdy":
+		g.order = monthFirst
+	default:
+		var err error
+		if g.format, err = spelling.NewFormat(o.DateFormat); err != nil {
+			return nil, wrong("DateFormat", "%q is not dmy, mdy or a format: %v", o.DateFormat, err)
+		}
+		if day, month, ok := g.format.Places(); ok && day < month {
+			g.order = dayFirst
+		} else if ok {
+			g.order = monthFirst
+		}
+	}
+	return g, nil
+}

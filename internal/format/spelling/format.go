@@ -3,6 +3,7 @@ package spelling
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -49,6 +50,15 @@ func NewFormat(format string) (*Format, error) {
 		return nil, errors.New("it has no directive such as %Y")
 	}
 	return f, nil
+}
+
+// Places returns where the day and the month are, if both are numbers before the year.
+func (f *Format) Places() (day, month int, ok bool) {
+	place := func(directives string) int {
+		return slices.IndexFunc(f.steps, func(s step) bool { return strings.IndexByte(directives, s.directive) >= 0 })
+	}
+	day, month = place("de"), place("m")
+	return day, month, min(day, month) >= 0 && max(day, month) < place("Yy")
 }
 
 // Read parses s. What the format leaves out of a date is as on 1900-01-01. The date exists.

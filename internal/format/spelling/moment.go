@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"strings"
+	"time"
 )
 
 // Moment is a date, a time of day or both, as some text has them. The date may not exist.
@@ -27,6 +28,17 @@ func (m Moment) Swapped() Moment {
 
 // Days returns the days since 1970, if the date exists.
 func (m Moment) Days() (int32, bool) { return civilDays(m.Year, m.Month, m.Day) }
+
+// In gives a moment without an offset the one that a zone has then.
+func (m Moment) In(zone *time.Location) Moment {
+	if !m.HasOffset && zone != time.UTC {
+		at := func(zone *time.Location) int64 {
+			return time.Date(m.Year, time.Month(m.Month), m.Day, 0, 0, int(m.Nanos/1e9), 0, zone).Unix()
+		}
+		m.Offset, m.HasOffset = int(at(time.UTC)-at(zone)), true
+	}
+	return m
+}
 
 // Since1970 counts units of so many nanoseconds, in UTC if there is an offset. It fails
 // unless the date exists and the count is whole and fits.
