@@ -95,6 +95,29 @@ func TestPassedPagesAreDropped(t *testing.T) {
 	}
 }
 
+func TestAScanKeepsAFileThatIsReplacedOrDeleted(t *testing.T) {
+	replace := func(path string) error { return os.Rename(onDisk(t, []byte("other")).Name(), path) }
+	for _, change := range []func(string) error{replace, os.Remove} {
+		in := onDisk(t, written(t, [][]arrow.Array{{counting(0, 100)}, {counting(100, 100)}}))
+		f, err := Open(t.Context(), in)
+		require.NoError(t, err)
+		f.pieceRows = 64
+		var values []int64
+		for p, err := range f.Pieces(t.Context(), everything(f)) {
+			require.NoError(t, err)
+			if values == nil {
+				require.NoError(t, change(in.Name()))
+			}
+			table, err := p.Decode(t.Context(), 1)
+			require.NoError(t, err)
+			values = append(values, table.Column(0).Data().Chunk(0).(*array.Int64).Int64Values()...)
+		}
+		assert.Equal(t, counting(0, 200).(*array.Int64).Int64Values(), values)
+		_, err = scan.Read(t.Context(), f, everything(f), 1)
+		assert.ErrorContains(t, err, in.Name())
+	}
+}
+
 func TestAFileThatShrinksBeforeDecoding(t *testing.T) {
 	in := onDisk(t, fixture(t, "types.arrow"))
 	f, err := Open(t.Context(), in)
