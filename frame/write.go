@@ -115,11 +115,11 @@ func (f *Frame) Write(ctx context.Context, w io.Writer, format Format, opts ...W
 	if w == nil {
 		return failure(op, errors.New("the writer is nil"))
 	}
-	writeTo, err := f.writer(ctx, "", format, opts)
+	writeTo, err := f.writer(ctx, op, "", format, opts)
 	if err == nil {
 		err = writeTo(w)
 	}
-	return writeFailure(op, err)
+	return failure(op, err)
 }
 
 func (f *Frame) writeFile(ctx context.Context, op, path string, format Format, opts []WriteOption) (err error) {
@@ -127,9 +127,9 @@ func (f *Frame) writeFile(ctx context.Context, op, path string, format Format, o
 	if path == "" {
 		return failure(op, errors.New("the path is empty"))
 	}
-	writeTo, err := f.writer(ctx, path, format, opts)
+	writeTo, err := f.writer(ctx, op, path, format, opts)
 	if err != nil {
-		return writeFailure(op, err)
+		return failure(op, err)
 	}
 	file, err := write.Create(path)
 	if err != nil {
@@ -137,13 +137,13 @@ func (f *Frame) writeFile(ctx context.Context, op, path string, format Format, o
 	}
 	defer file.Discard()
 	if err := writeTo(file); err != nil {
-		return writeFailure(op, err)
+		return failure(op, err)
 	}
 	return failure(op, file.Commit())
 }
 
 // writer checks all that it can before a file is touched.
-func (f *Frame) writer(ctx context.Context, path string, format Format, opts []WriteOption) (func(io.Writer) error, error) {
+func (f *Frame) writer(ctx context.Context, op, path string, format Format, opts []WriteOption) (func(io.Writer) error, error) {
 	if ctx == nil {
 		return nil, errors.New("the context is nil")
 	}
@@ -159,14 +159,9 @@ func (f *Frame) writer(ctx context.Context, path string, format Format, opts []W
 	}
 	w.Threads = s.threads
 	options, err := w.For(path)
-	result := write.Result{Records: func(ctx context.Context) write.Records { return f.Batches(ctx, w.run...) }, Schema: f.Schema}
-	return func(to io.Writer) error { return write.Write(ctx, to, result, options) }, err
-}
-
-// writeFailure is [failure], which also takes over the errors of the methods that writing calls.
-func writeFailure(op string, err error) error {
-	if e, ok := errors.AsType[*Error](err); ok && (e.Op == "Schema" || e.Op == "Batches" || e.Op == "Collect") {
-		return &Error{op, e.Err}
+	result := write.Result{
+		Records: func(ctx context.Context) write.Records { return f.batches(ctx, op, w.run) },
+		Schema:  f.Schema,
 	}
-	return failure(op, err)
+	return func(to io.Writer) error { return write.Write(ctx, to, result, options) }, err
 }

@@ -8,12 +8,13 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 
+	"github.com/quiver-frame/quiver/internal/format/write/plain"
 	"github.com/quiver-frame/quiver/internal/render"
 )
 
 const secondsPerDay = 24 * 60 * 60
 
-// temporal returns the cell of a column of dates, times or durations, or nil.
+// temporal returns the cell of a column of dates, times, durations or intervals, or nil.
 func (d *dialect) temporal(values arrow.Array) cell {
 	switch a := values.(type) {
 	case *array.Date32:
@@ -30,8 +31,18 @@ func (d *dialect) temporal(values arrow.Array) cell {
 		return clocks(a.Time64Values(), a.DataType().(*arrow.Time64Type).Unit)
 	case *array.Duration:
 		return clocks(a.DurationValues(), a.DataType().(*arrow.DurationType).Unit)
+	case *array.MonthInterval, *array.DayTimeInterval, *array.MonthDayNanoInterval:
+		return func(dst []byte, row int) []byte { return appendInterval(dst, plain.Interval(a, row)) }
 	}
 	return nil
+}
+
+// appendInterval writes what DuckDB and PostgreSQL read. Each part has its own sign.
+func appendInterval(dst []byte, i arrow.MonthDayNanoInterval) []byte {
+	dst = append(strconv.AppendInt(dst, int64(i.Months), 10), " months "...)
+	dst = append(strconv.AppendInt(dst, int64(i.Days), 10), " days "...)
+	dst, nanos := appendSign(dst, i.Nanoseconds)
+	return appendClock(dst, nanos/1e9, nanos%1e9)
 }
 
 func appendDate(dst []byte, t time.Time) []byte {

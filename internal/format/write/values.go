@@ -1,7 +1,6 @@
 package write
 
 import (
-	"encoding/hex"
 	"math"
 	"slices"
 	"strconv"
@@ -18,7 +17,7 @@ import (
 type dialect struct {
 	null               string
 	nan, inf, minusInf string
-	quote              string // around dates, times and binary
+	quote              string // around dates and times
 	beforeClock        byte   // in a timestamp
 	text               func(dst []byte, s string) []byte
 	protect            func(dst []byte, s string) []byte // if set, what is not text goes through it
@@ -63,10 +62,22 @@ func (d *dialect) value(values arrow.Array) cell {
 	case interface{ Value(int) string }:
 		return func(dst []byte, row int) []byte { return d.text(dst, a.Value(row)) }
 	case interface{ Value(int) []byte }:
-		return d.quoted(func(dst []byte, row int) []byte { return hex.AppendEncode(append(dst, "0x"...), a.Value(row)) })
+		return through(d.text, func(dst []byte, row int) []byte { return appendBinary(dst, a.Value(row)) })
 	}
-	shown := render.Cells(values) // intervals
-	return func(dst []byte, row int) []byte { return d.text(dst, shown(row)) }
+	return func(dst []byte, row int) []byte { return d.text(dst, values.ValueStr(row)) }
+}
+
+// appendBinary spells bytes as DuckDB does. Plain hexadecimal would pass for a number.
+func appendBinary(dst, value []byte) []byte {
+	const digits = "0123456789ABCDEF"
+	for _, b := range value {
+		if ' ' <= b && b <= '~' && b != '\\' && b != '\'' && b != '"' {
+			dst = append(dst, b)
+		} else {
+			dst = append(dst, '\\', 'x', digits[b>>4], digits[b&15])
+		}
+	}
+	return dst
 }
 
 func (d *dialect) quoted(c cell) cell {

@@ -132,13 +132,13 @@ func TestValues(t *testing.T) {
 		{stored[int64](stamp(arrow.Second, "Europe/Berlin"), 1729989000, 1729992600, -3e9),
 			"2024-10-27 02:30:00+02:00 ; 2024-10-27 02:30:00+01:00 ; 1874-12-07 18:40:00Z",
 			`"2024-10-27T02:30:00+02:00" ; "2024-10-27T02:30:00+01:00" ; "1874-12-07T18:40:00Z"`},
-		{stored[int32](arrow.FixedWidthTypes.Time32ms, 0, 30600_500), "00:00:00 ; 08:30:00.5", `"00:00:00" ; "08:30:00.5"`},
+		{stored[int32](arrow.FixedWidthTypes.Time32ms, 0, 30600_500, 86400_000), "00:00:00 ; 08:30:00.5 ; 24:00:00", `"00:00:00" ; "08:30:00.5" ; "24:00:00"`},
 		{stored(arrow.FixedWidthTypes.Duration_ns, int64(-36*time.Hour), math.MinInt64), "-36:00:00 ; -2562047:47:16.854775808",
 			`"-36:00:00" ; "-2562047:47:16.854775808"`},
 		{parsed(t, tText, `["", null, "a,b", "\"", " x", "null", "a;b"]`), `"" ;  ; "a,b" ; """" ; " x" ; null ; a;b`,
 			`"" ; null ; "a,b" ; "\"" ; " x" ; "null" ; "a;b"`},
 		{texts("\xff\x1bé\u009b", "\\\t\ufffd"), "\xff\x1bé\u009b ; \\\t\ufffd", `"\ufffd\u001bé\u009b" ; "\\\t` + "\ufffd\""},
-		{parsed(t, arrow.BinaryTypes.Binary, `["AP8=", "", null]`), "0x00ff ; 0x ; ", `"0x00ff" ; "0x" ; null`},
+		{parsed(t, arrow.BinaryTypes.Binary, `["AP8=", "", null, "YSxc"]`), `\x00\xFF ; "" ;  ; "a,\x5C"`, `"\\x00\\xFF" ; "" ; null ; "a,\\x5C"`},
 		{parsed(t, arrow.ListOf(tInt), `[[1, null], [], null, [2]]`), `"[1,null]" ; [] ;  ; [2]`, `[1,null] ; [] ; null ; [2]`},
 		{parsed(t, arrow.FixedSizeListOf(1, tInt), `[[1], [2], [3]]`), `[1] ; [2] ; [3]`, same},
 		{parsed(t, point, `[{"a\"": 1, "b": ["x"]}, null, {"a\"": null, "b": null}]`),
@@ -148,7 +148,8 @@ func TestValues(t *testing.T) {
 		{parsed(t, &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int8, ValueType: tText}, `["a", null, "b", "a"]`), "a ;  ; b ; a", `"a" ; null ; "b" ; "a"`},
 		{parsed(t, arrow.RunEndEncodedOf(arrow.PrimitiveTypes.Int32, tText), `["a", "a", "b"]`), "a ; a ; b", `"a" ; "a" ; "b"`},
 		{parsed(t, arrow.DenseUnionOf(variants, []int8{0, 1}), `[[0, 1], [1, "a"], [0, 2]]`), "1 ; a ; 2", `1 ; "a" ; 2`},
-		{stored[int32](arrow.FixedWidthTypes.MonthInterval, 1, 14), "1mo ; 14mo", `"1mo" ; "14mo"`},
+		{stored[int32](arrow.FixedWidthTypes.MonthInterval, 1, 14), "1 months 0 days 00:00:00 ; 14 months 0 days 00:00:00",
+			`"1 months 0 days 00:00:00" ; "14 months 0 days 00:00:00"`},
 	} {
 		t.Run(c.values.DataType().String(), func(t *testing.T) {
 			if c.json == same {

@@ -9,7 +9,6 @@ import (
 	"unsafe"
 
 	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
 
 	"github.com/quiver-frame/quiver/internal/format/write/plain"
 )
@@ -151,15 +150,7 @@ func asMillis[T int32 | int64](stored *[]T, seconds []T, most T) error {
 func addIntervals(v *values, a arrow.Array, from, to int) error {
 	const milli = 1_000_000
 	for row := from; row < to; row++ {
-		var i arrow.MonthDayNanoInterval
-		switch a := a.(type) {
-		case *array.MonthInterval:
-			i.Months = int32(a.Value(row))
-		case *array.DayTimeInterval:
-			i.Days, i.Nanoseconds = a.Value(row).Days, int64(a.Value(row).Milliseconds)*milli
-		case *array.MonthDayNanoInterval:
-			i = a.Value(row)
-		}
+		i := plain.Interval(a, row)
 		if i.Months < 0 || i.Days < 0 || i.Nanoseconds < 0 || i.Nanoseconds%milli != 0 || i.Nanoseconds/milli > math.MaxUint32 {
 			return fmt.Errorf("the interval %s does not fit in Parquet's, which has months, days and milliseconds of 32 bits without a sign", a.ValueStr(row))
 		}

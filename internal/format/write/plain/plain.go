@@ -92,6 +92,17 @@ func Text(a arrow.Array, row int) string {
 	return unsafe.String(unsafe.SliceData(b), len(b))
 }
 
+// Interval returns a row of an array of intervals of any kind.
+func Interval(a arrow.Array, row int) arrow.MonthDayNanoInterval {
+	switch a := a.(type) {
+	case *array.MonthInterval:
+		return arrow.MonthDayNanoInterval{Months: int32(a.Value(row))}
+	case *array.DayTimeInterval:
+		return arrow.MonthDayNanoInterval{Days: a.Value(row).Days, Nanoseconds: int64(a.Value(row).Milliseconds) * 1e6}
+	}
+	return a.(*array.MonthDayNanoInterval).Value(row)
+}
+
 // Size estimates the bytes that some rows take in a plain array.
 func Size(a arrow.Array, from, to int) int64 {
 	if from == to {
