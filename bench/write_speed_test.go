@@ -5,6 +5,7 @@ package main
 import (
 	"flag"
 	"fmt"
+	"log"
 	"math"
 	"os"
 	"path/filepath"
@@ -20,42 +21,54 @@ import (
 
 var writeData = flag.String("write.data", "", "a `folder` with lineitem.parquet and orders.parquet for BenchmarkWrite (default: generate scale factor 1)")
 
-// BenchmarkWrite times Quiver and DuckDB in turns, on 2 threads, from a table in memory to
-// a file. It reports the best run of each, after DuckDB has compared the two files.
+// BenchmarkWrite times Quiver and DuckDB in turns, on 2 threads, from a table in memory or
+// a Parquet file to a file. It reports the best run of each, after DuckDB has compared the files.
 func BenchmarkWrite(b *testing.B) {
-	const threads = 2
-	for _, name := range []string{"lineitem.parquet", "lineitem.zstd.parquet", "orders.csv", "orders.csv.gz", "orders.csv.zst", "orders.jsonl"} {
-		b.Run(name, func(b *testing.B) {
-			db, err := openDuckDB(b.Context(), threads)
-			require.NoError(b, err)
-			defer db.close()
-			table, _, _ := strings.Cut(name, ".")
-			source := filepath.Join(*writeData, table+".parquet")
-			if *writeData == "" {
-				source = filepath.Join(b.TempDir(), "source.parquet")
-				require.NoError(b, db.exec(b.Context(), "CALL dbgen(sf = 1); COPY "+table+" TO "+sqlText(source)))
-			}
-			require.NoError(b, db.exec(b.Context(), "CREATE TABLE t AS FROM "+sqlText(source)))
-			loaded, err := frame.ScanParquet(source).Collect()
-			require.NoError(b, err)
-			f, options, with := loaded.Lazy(), []frame.WriteOption{frame.Threads(threads)}, ""
-			if strings.Contains(name, ".zstd.") {
-				options, with = append(options, frame.Zstd), " (COMPRESSION zstd)"
-			}
-
-			ours, theirs := newWriteTimes(b, name), newWriteTimes(b, name)
-			for b.Loop() {
-				ours.run(b, func() error { return writeAs(f, ours.path, options...) })
-				theirs.run(b, func() error { return db.exec(b.Context(), "COPY t TO "+sqlText(theirs.path)+with) })
-			}
-			sums, err := db.rows(b.Context(), fmt.Sprintf("SELECT sum(hash(a)) FROM %s a UNION ALL SELECT sum(hash(b)) FROM %s b", sqlText(ours.path), sqlText(theirs.path)))
-			require.NoError(b, err)
-			require.Equal(b, sums[0], sums[1])
-			b.ReportMetric(0, "ns/op")
-			ours.report(b, "quiver")
-			theirs.report(b, "duckdb")
-		})
+	data := *writeData
+	if data == "" {
+		cases, err := tpchQueries(b.Context(), 1)
+		require.NoError(b, err)
+		files, err := cases[0].data.files(b.Context(), &config{dataDir: b.TempDir(), threads: writeThreads, log: log.Default()})
+		require.NoError(b, err)
+		data = filepath.Dir(files["orders"])
 	}
+	for _, from := range []string{"memory", "parquet"} {
+		for _, name := range []string{"lineitem.parquet", "orders.zstd.parquet", "orders.csv", "orders.csv.gz", "orders.csv.zst", "orders.jsonl"} {
+			table, _, _ := strings.Cut(name, ".")
+			b.Run(from+"/"+name, func(b *testing.B) { benchmarkWrite(b, from, filepath.Join(data, table+".parquet"), name) })
+		}
+	}
+}
+
+const writeThreads = 2
+
+func benchmarkWrite(b *testing.B, from, source, name string) {
+	db, err := openDuckDB(b.Context(), writeThreads)
+	require.NoError(b, err)
+	defer db.close()
+	f, kind := frame.ScanParquet(source), "VIEW"
+	if from == "memory" {
+		loaded, err := f.Collect()
+		require.NoError(b, err)
+		f, kind = loaded.Lazy(), "TABLE"
+	}
+	require.NoError(b, db.exec(b.Context(), "CREATE "+kind+" t AS FROM "+sqlText(source)))
+	options, with := []frame.WriteOption{frame.Threads(writeThreads)}, ""
+	if strings.Contains(name, ".zstd.") {
+		options, with = append(options, frame.Zstd), " (COMPRESSION zstd)"
+	}
+
+	ours, theirs := newWriteTimes(b, name), newWriteTimes(b, name)
+	for b.Loop() {
+		ours.run(b, func() error { return writeAs(f, ours.path, options...) })
+		theirs.run(b, func() error { return db.exec(b.Context(), "COPY (FROM t) TO "+sqlText(theirs.path)+with) })
+	}
+	sums, err := db.rows(b.Context(), fmt.Sprintf("SELECT sum(hash(a)) FROM %s a UNION ALL SELECT sum(hash(b)) FROM %s b", sqlText(ours.path), sqlText(theirs.path)))
+	require.NoError(b, err)
+	require.Equal(b, sums[0], sums[1])
+	b.ReportMetric(0, "ns/op")
+	ours.report(b, "quiver")
+	theirs.report(b, "duckdb")
 }
 
 type writeTimes struct {

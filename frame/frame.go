@@ -21,6 +21,8 @@ type Frame struct {
 	// draft, if set, is build over the start of a large text file, or fails. See preview.
 	draft func() (plan.Node, error)
 	verb  string // that the frame is a step of, and that its errors name
+	// result, if set, is the frame's rows as a query gave them, so writing them needs none.
+	result arrow.Record
 }
 
 func init() {

@@ -36,7 +36,11 @@ func newTable(names []string, columns []arrow.Array, rows int64, stats Stats) *T
 		fields[i] = arrow.Field{Name: name, Type: columns[i].DataType(), Nullable: true}
 	}
 	t := &Table{record: array.NewRecord(arrow.NewSchema(fields, nil), columns, rows), stats: stats}
-	t.lazy = sync.OnceValue(func() *Frame { return FromRecord(t.record) })
+	t.lazy = sync.OnceValue(func() *Frame {
+		f := FromRecord(t.record)
+		f.result = t.record
+		return f
+	})
 	return t
 }
 

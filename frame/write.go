@@ -163,5 +163,8 @@ func (f *Frame) writer(ctx context.Context, op, path string, format Format, opts
 		Records: func(ctx context.Context) write.Records { return f.batches(ctx, op, w.run) },
 		Schema:  f.Schema,
 	}
+	if f != nil && f.result != nil {
+		result = write.One(f.result)
+	}
 	return func(to io.Writer) error { return write.Write(ctx, to, result, options) }, err
 }

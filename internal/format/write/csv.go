@@ -74,16 +74,19 @@ func (o *output) delimited() (sink, error) {
 // quoteIfAny returns a function that writes a field, in quotes if it has one of
 // the delimiters or would otherwise not read back as it is.
 func quoteIfAny(delimiters, null string) func([]byte, string) []byte {
-	var special [256]bool
+	var special [256]uint8
 	for _, r := range delimiters + "\"\r\n" {
-		special[string(r)[0]] = true
+		special[string(r)[0]] = 1
 	}
 	return func(dst []byte, s string) []byte {
-		plain := s != "" && s[0] > ' ' && s[len(s)-1] > ' ' && s != null && !strings.HasPrefix(s, "\ufeff") && !strings.HasPrefix(s, "sep=")
-		for i := 0; plain && i < len(s); i++ {
-			plain = !special[s[i]]
+		found, rest := uint8(0), s
+		for ; len(rest) >= 4; rest = rest[4:] {
+			found |= special[rest[0]] | special[rest[1]] | special[rest[2]] | special[rest[3]]
 		}
-		if plain {
+		for i := range len(rest) {
+			found |= special[rest[i]]
+		}
+		if found == 0 && s != "" && s[0] > ' ' && s[len(s)-1] > ' ' && s != null && !isPreamble(s) {
 			return append(dst, s...)
 		}
 		dst = append(dst, '"')
@@ -96,6 +99,11 @@ func quoteIfAny(delimiters, null string) func([]byte, string) []byte {
 			dst, s = append(dst, '"'), rest
 		}
 	}
+}
+
+// isPreamble reports whether a reader would drop the start of s at the start of a file.
+func isPreamble(s string) bool {
+	return s[0] == "\ufeff"[0] && strings.HasPrefix(s, "\ufeff") || len(s) > 3 && s[3] == '=' && strings.EqualFold(s[:3], "sep")
 }
 
 // withoutFormula puts an apostrophe before text that a spreadsheet would run.

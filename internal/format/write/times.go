@@ -48,15 +48,16 @@ func appendInterval(dst []byte, i arrow.MonthDayNanoInterval) []byte {
 func appendDate(dst []byte, t time.Time) []byte {
 	year, month, day := t.Date()
 	dst, years := appendSign(dst, int64(year))
-	dst = append(appendPadded(dst, years, 4), '-')
-	dst = append(appendPadded(dst, uint64(month), 2), '-')
-	return appendPadded(dst, uint64(day), 2)
+	return appendPair(appendPair(appendPadded(dst, years, 4), '-', uint(month)), '-', uint(day))
+}
+
+// appendPair writes a mark and two digits.
+func appendPair(dst []byte, mark byte, v uint) []byte {
+	return append(dst, mark, byte('0'+v/10), byte('0'+v%10))
 }
 
 func appendClock(dst []byte, seconds, nanos uint64) []byte {
-	dst = append(appendPadded(dst, seconds/3600, 2), ':')
-	dst = append(appendPadded(dst, seconds/60%60, 2), ':')
-	dst = appendPadded(dst, seconds%60, 2)
+	dst = appendPair(appendPair(appendPadded(dst, seconds/3600, 2), ':', uint(seconds/60%60)), ':', uint(seconds%60))
 	if nanos == 0 {
 		return dst
 	}
