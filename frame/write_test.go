@@ -3,7 +3,6 @@ package frame_test
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"log"
 	"os"
@@ -101,7 +100,7 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 	require.ErrorIs(t, cancelling.WriteFile(ctx, path, frame.FormatCSV), context.Canceled)
 	require.ErrorIs(t, f.WriteCSV(filepath.Join(dir, "missing", "new.csv")), os.ErrNotExist)
 	for want, err := range map[string]error{
-		`no column "nope"`: f.Select("nope").WriteCSV(path),
+		`unknown column "nope"`:                        f.Select("nope").WriteCSV(path),
 		"WriteJSON: OmitHeader applies to csv and tsv": f.WriteJSON(path, frame.OmitHeader()),
 		"WriteCSV: Compression snappy does not apply":  f.WriteCSV(path, frame.Snappy),
 		"WriteCSV: Threads(0) is not between":          f.WriteCSV(path, frame.Threads(0)),
@@ -116,5 +115,5 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 	assert.Equal(t, "old", fileText(t, path))
 	entries, err := os.ReadDir(dir)
 	require.NoError(t, err)
-	assert.Len(t, entries, 1, fmt.Sprint(entries))
+	assert.Len(t, entries, 1)
 }

@@ -130,9 +130,12 @@ func TestASignalLeavesTheOldFile(t *testing.T) {
 		cmd := exec.CommandContext(t.Context(), "quiver", "sql", "-d", dir, "-o", out, "SELECT * FROM t;"+endless)
 		require.NoError(t, cmd.Start())
 		require.Eventually(t, func() bool {
-			for _, path := range temporaries() {
-				info, err := os.Stat(path)
-				return err == nil && info.Size() > 0
+			open, _ := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", cmd.Process.Pid)) // the file may have no name yet
+			for _, path := range append(open, temporaries()...) {
+				target, _ := os.Readlink(path)
+				if info, err := os.Stat(path); err == nil && info.Size() > 0 && (target == "" || strings.HasPrefix(target, dir+"/#")) {
+					return true
+				}
 			}
 			return false
 		}, time.Minute, 5*time.Millisecond)

@@ -16,13 +16,18 @@ type File struct {
 	path   string // as the user gave it
 	target string // what Commit replaces; empty if file is the output itself
 	file   *os.File
+	// temporary is beside the target. An unnamed file gets this name only at Commit.
+	temporary string
+	unnamed   bool
 }
 
 // Create starts a file. If path is a symbolic link, the file that it leads to is
 // replaced, and the link stays. A replaced file keeps its permissions.
-func Create(path string) (*File, error) {
+func Create(path string) (*File, error) { return create(path, createUnnamed) }
+
+func create(path string, unnamed func(dir string, mode fs.FileMode) *os.File) (*File, error) {
 	f := &File{path: path}
-	if err := f.open(); err != nil {
+	if err := f.open(unnamed); err != nil {
 		f.Discard()
 		return nil, f.named(err)
 	}
@@ -40,7 +45,7 @@ func IsStream(path string) bool {
 
 func isDescriptor(path string) bool { return strings.HasPrefix(path, "/proc/") }
 
-func (f *File) open() (err error) {
+func (f *File) open(unnamed func(string, fs.FileMode) *os.File) (err error) {
 	if IsStream(f.path) {
 		f.file, err = os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND, 0)
 		return err
@@ -56,8 +61,10 @@ func (f *File) open() (err error) {
 	if old != nil {
 		mode = old.Mode().Perm()
 	}
-	temporary := filepath.Join(filepath.Dir(f.target), ".quiver-"+rand.Text()+".tmp")
-	if f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
+	f.temporary = filepath.Join(filepath.Dir(f.target), ".quiver-"+rand.Text()+".tmp")
+	if f.file = unnamed(filepath.Dir(f.target), mode); f.file != nil {
+		f.unnamed = true
+	} else if f.file, err = os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
 		return err
 	}
 	if old != nil {
@@ -116,10 +123,15 @@ func (f *File) Commit() error {
 	if err := f.file.Sync(); err != nil {
 		return f.named(err)
 	}
+	if f.unnamed {
+		if err := giveName(f.file, f.temporary); err != nil {
+			return f.named(err)
+		}
+	}
 	if err := f.file.Close(); err != nil {
 		return f.named(err)
 	}
-	return f.named(os.Rename(f.file.Name(), f.target))
+	return f.named(os.Rename(f.temporary, f.target))
 }
 
 // Discard drops what has not been committed. It may be called at any time, from
@@ -128,10 +140,10 @@ func (f *File) Discard() {
 	if f.file == nil {
 		return
 	}
-	if f.target != "" {
-		_ = os.Remove(f.file.Name()) // gone already after Commit
-	}
 	_ = f.file.Close()
+	if f.temporary != "" {
+		_ = os.Remove(f.temporary) // gone already after Commit
+	}
 }
 
 // named puts the user's path in an error, in place of the temporary one.

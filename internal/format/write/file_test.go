@@ -14,9 +14,11 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func start(t *testing.T, path, text string) *File {
+func start(t *testing.T, path, text string) *File { return startWith(t, createUnnamed, path, text) }
+
+func startWith(t *testing.T, unnamed func(string, fs.FileMode) *os.File, path, text string) *File {
 	t.Helper()
-	f, err := Create(path)
+	f, err := create(path, unnamed)
 	require.NoError(t, err)
 	_, err = io.WriteString(f, text)
 	require.NoError(t, err)
@@ -30,7 +32,24 @@ func content(t *testing.T, path string) string {
 	return string(text)
 }
 
+func TestAnUnfinishedFileHasNoName(t *testing.T) {
+	t.Chdir(t.TempDir())
+	f := start(t, "out", "new")
+	defer f.Discard()
+	if !f.unnamed {
+		t.Skip("the file system has no files without names")
+	}
+	left, _ := filepath.Glob("*")
+	assert.Empty(t, left)
+}
+
 func TestFileAppearsWholeOrNotAtAll(t *testing.T) {
+	t.Run("unnamed", func(t *testing.T) { testWholeOrNotAtAll(t, createUnnamed) })
+	t.Run("named", func(t *testing.T) { testWholeOrNotAtAll(t, func(string, fs.FileMode) *os.File { return nil }) })
+}
+
+func testWholeOrNotAtAll(t *testing.T, unnamed func(string, fs.FileMode) *os.File) {
+	start := func(t *testing.T, path, text string) *File { return startWith(t, unnamed, path, text) }
 	t.Chdir(t.TempDir())
 	f := start(t, "out", "new")
 	assert.NoFileExists(t, "out")
