@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -104,6 +105,14 @@ func TestSettingsAreForAllTablesOrOne(t *testing.T) {
 		_, err := configured(s)
 		assert.EqualError(t, err, want)
 	}
+
+	require.NoError(t, errors.Join(os.Remove("a.csv"), os.Rename("b.csv", "README")))
+	_, err = configured(Setting{"delimiter", "", []dataset.Format{dataset.CSV}, func(*dataset.Options) {}})
+	assert.Equal(t, Misfit("--delimiter does not apply to Parquet files"), err)
+	require.NoError(t, os.Rename("README", "empty"))
+	require.NoError(t, os.Truncate("empty", 0))
+	_, err = configured(typed("", "x", text))
+	assert.ErrorContains(t, err, `no table has a column "x" of CSV`)
 }
 
 func TestAKeptColumnIsReadOnceAndOnlyIfUsed(t *testing.T) {

@@ -150,6 +150,9 @@ func unite[S scan.Source](files []*file, by func([]S) ([]S, error)) error {
 	united, err := by(sources)
 	for i, s := range united {
 		owners[i].source, owners[i].schema = s, s.Schema()
+		if i > 0 && s.Schema().Equal(owners[i-1].schema) { // so that they share one index of columns
+			owners[i].schema = owners[i-1].schema
+		}
 	}
 	return err
 }
