@@ -111,12 +111,17 @@ type input struct {
 
 func (in *input) Name() string { return in.name }
 
-// usualRatio is about how much gzip and zstd shrink a table.
-const usualRatio = 4
+const (
+	usualRatio = 4        // about how much gzip and zstd shrink a table
+	smallFile  = 64 << 10 // not worth opening for an estimate
+)
 
 func (in *input) Size() int64 {
 	size := in.raw.Size()
-	if size > 0 && in.sniff() == nil && in.compressed.Load() {
+	if size > smallFile {
+		_ = in.sniff() // a read will fail too
+	}
+	if size > 0 && in.compressed.Load() {
 		return size * usualRatio
 	}
 	return size

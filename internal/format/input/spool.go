@@ -70,7 +70,10 @@ func (s *spool) extend(h *held) error {
 		if err != nil {
 			return scan.WithoutPath(err)
 		}
-		s.source, s.step = source, make([]byte, spoolStep)
+		s.source = source
+	}
+	if h.size >= int64(len(s.step)) && len(s.step) < spoolStep {
+		s.step = make([]byte, max(4*len(s.step), spoolStep/64)) // a small file needs no large buffer
 	}
 	for range 100 {
 		if n, err := s.source.Read(s.step); n > 0 || err != nil {
