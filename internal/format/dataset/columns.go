@@ -118,7 +118,12 @@ func (t *table) dropBlank(ctx context.Context, name string, files ...*file) (*fi
 			if err != nil {
 				return nil, err
 			}
-			if read, err := piece.Decode(ctx, 1); err != nil || read.Column(0).NullN() < read.Column(0).Len() {
+			read, err := piece.Decode(ctx, 1)
+			filled := err != nil || read.Column(0).NullN() < read.Column(0).Len()
+			if piece.Done != nil {
+				piece.Done()
+			}
+			if filled {
 				return f, err
 			}
 		}

@@ -93,7 +93,7 @@ func TestATypeThatIsGivenMustHaveAnEffect(t *testing.T) {
 		return f.read(t, path, dataset.Options{Types: map[string]arrow.DataType{name: text}})
 	}
 	assert.Equal(t, "name utf8 [1]", given("t.csv", "name"))
-	assert.Regexp(t, `unknown column "nmae".*"name"`, given("t.csv", "nmae"))
+	assert.Regexp(t, `unknown column "names".*"name"`, given("t.csv", "names"))
 	assert.Equal(t, `column "x" has its type from the Parquet file t.parquet; cast it in the query`, given("t.parquet", "x"))
 }
 

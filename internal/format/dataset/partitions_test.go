@@ -44,7 +44,7 @@ func TestAKeyHasATypeThatLosesNothing(t *testing.T) {
 		"2024-02-29 08%3A30%3A00|1969-12-31%2023%3A59%3A59.5": "timestamp[us] [2024-02-29 08:30:00Z 1969-12-31 23:59:59.5Z]",
 		"2024-02-29 08:30:00.1234567":                         "utf8 [2024-02-29 08:30:00.1234567]",
 		"2024-02-29 08:30:00.0000000001":                      "utf8 [2024-02-29 08:30:00.0000000001]",
-		"a%2Fb%3Dc|S%C3%A3o%20Paulo|a+b|50%|%FF|a=b|NULL":   "utf8 [a/b=c São Paulo a+b 50% %FF a=b NULL]",
+		"a%2Fb%3Dc|S%C3%A3o%20Paulo|a+b|50%|%FF|a=b|NULL":     "utf8 [a/b=c São Paulo a+b 50% %FF a=b NULL]",
 	} {
 		assert.Equal(t, "k "+want, partitioned(values).read(t, ".", dataset.Options{Visible: onlyK}))
 	}

@@ -46,7 +46,7 @@ func (s *stream) decompress() error {
 		switch head := string(peeked); {
 		case head == "":
 			return scan.ErrEmpty
-		case strings.HasPrefix(head, "\x1f\x8b"):
+		case strings.HasPrefix(head, "\x1f\x8b"), head == "\x1f":
 			d.name = "gzip"
 			d.ReadCloser, err = gzip.NewReader(buffered)
 		case isZstd(head):
@@ -69,7 +69,8 @@ func (s *stream) decompress() error {
 
 // isZstd also accepts a skippable frame, with which parallel compressors start.
 func isZstd(head string) bool {
-	return strings.HasPrefix(head, "\x28\xb5\x2f\xfd") || len(head) >= 4 && head[0]&0xf0 == 0x50 && head[1:4] == "\x2a\x4d\x18"
+	const mark = "\x28\xb5\x2f\xfd"
+	return strings.HasPrefix(head, mark) || len(head) > 1 && strings.HasPrefix(mark, head) || len(head) >= 4 && head[0]&0xf0 == 0x50 && head[1:4] == "\x2a\x4d\x18"
 }
 
 func newZstd(r io.Reader) (io.ReadCloser, error) {

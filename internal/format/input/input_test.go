@@ -163,13 +163,13 @@ func TestCompressedDataThatIsCutOrDamaged(t *testing.T) {
 	text := []byte(strings.Repeat("some,text\n", 40))
 	for name, part := range map[string][]byte{"gzip": gzipped(text), "zstd": zstded(text)} {
 		whole := slices.Concat(part, part)
-		for n := 4; n < len(whole); n++ {
+		for n := 2; n < len(whole); n++ {
 			if _, err := fromBytes(whole[:n]); n != len(part) {
 				assert.EqualError(t, err, "the "+name+" data is cut short", "at %d of %d", n, len(part))
 			}
 			damaged := slices.Clone(whole)
 			damaged[n] ^= 0x10
-			if got, err := fromBytes(damaged); err == nil {
+			if got, err := fromBytes(damaged); err == nil && n >= 4 { // without its mark, it is any other file
 				assert.Equal(t, slices.Concat(text, text), got, "%s at %d", name, n)
 			}
 		}
