@@ -1,3 +1,6 @@
+// Package scan holds what the file readers share: the bytes that they read (input.go), the
+// pieces that they yield (source.go), the naming of columns, decoding in parallel, and the
+// wrapping of Go slices as Arrow arrays.
 package scan
 
 import (
