@@ -139,6 +139,12 @@ func SkipLines(n int) ScanOption {
 	return textOption("SkipLines", func(o *csv.Options) { o.SkipLines = &n })
 }
 
+// SkipEmptyRows says whether a row of CSV with only delimiters, or an empty line in a file of
+// one column, is left out or is a row of NULLs, in place of judging by the rest of the file.
+func SkipEmptyRows(skip bool) ScanOption {
+	return textOption("SkipEmptyRows", func(o *csv.Options) { o.SkipEmptyRows = &skip })
+}
+
 // ColumnNames names all the columns of CSV. Whether there is a header to skip is for [Header]
 // and [NoHeader] to say.
 func ColumnNames(names ...string) ScanOption {

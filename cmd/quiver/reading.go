@@ -68,6 +68,10 @@ var readFlagList = []readFlag{
 		}
 		return nil
 	}},
+	{"empty-rows", "skip|keep", "CSV: whether a row of only delimiters is left out, or is one of NULLs", ofCSV, func(o *dataset.Options, value string) error {
+		o.Text.SkipEmptyRows = new(value == "skip")
+		return nil
+	}},
 	{"column-names", "A,B,...", "CSV: the names of all columns", ofCSV, func(o *dataset.Options, value string) (err error) {
 		r := stdcsv.NewReader(strings.NewReader(value))
 		r.TrimLeadingSpace = true

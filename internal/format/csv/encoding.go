@@ -5,19 +5,14 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
-	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
+	"github.com/quiver-frame/quiver/internal/format/charset"
 	"github.com/quiver-frame/quiver/internal/format/scan"
 )
 
@@ -98,28 +93,28 @@ func (t *text) decoder(head []byte) (transform.Transformer, error) {
 	wide := func(high int) bool {
 		return zeros[high] > 8*zeros[1-high] && zeros[high] >= max(2, len(head)/32) && !hasBareLineEnd(head, high)
 	}
-	name := simpleName(t.encoding)
+	name := charset.Simple(t.encoding)
 	switch guess := name == "" || name == "utf16"; {
 	case starts("\xff\xfe\x00\x00"):
-		return strict{utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM).NewDecoder(), "UTF-32"}, nil
+		return charset.Strict(utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), "UTF-32"), nil
 	case starts("\x00\x00\xfe\xff"):
-		return strict{utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM).NewDecoder(), "UTF-32"}, nil
+		return charset.Strict(utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), "UTF-32"), nil
 	case starts(byteOrderMark):
 		return nil, nil
 	case starts("\xfe\xff"), !starts("\xff\xfe") && (name == "utf16be" || guess && wide(0)):
-		return fromUTF16{order: binary.BigEndian}, nil
+		return charset.UTF16(binary.BigEndian), nil
 	case starts("\xff\xfe"), name == "utf16le", name == "utf16", guess && wide(1):
-		return fromUTF16{order: binary.LittleEndian}, nil
+		return charset.UTF16(binary.LittleEndian), nil
 	case t.western:
 		return &fromWestern{}, nil
 	case name == "" || name == "utf8" || name == "utf8sig":
 		return nil, nil
 	}
-	named, err := encodingNamed(t.encoding)
+	named, err := charset.Named(t.encoding)
 	if err != nil {
-		return nil, err
+		return nil, wrong("Encoding", "%v", err)
 	}
-	return strict{named.NewDecoder(), t.encoding}, nil
+	return charset.Strict(named, t.encoding), nil
 }
 
 // hasBareLineEnd reports whether most LFs lack the zero half that UTF-16 would have at
@@ -136,68 +131,6 @@ func hasBareLineEnd(head []byte, high int) bool {
 		}
 	}
 	return bare > 0 && utf8.Valid(head)
-}
-
-var nameMarks = strings.NewReplacer("-", "", "_", "", " ", "")
-
-func simpleName(name string) string { return nameMarks.Replace(strings.ToLower(name)) }
-
-func encodingNamed(name string) (encoding.Encoding, error) {
-	for _, spelled := range []string{name, simpleName(name)} {
-		if e, err := htmlindex.Get(spelled); err == nil && e != encoding.Replacement {
-			return e, nil
-		}
-		if e, err := ianaindex.IANA.Encoding(spelled); err == nil && e != nil {
-			return e, nil
-		}
-	}
-	return nil, fmt.Errorf("%s: there is no encoding %q; use a name such as utf-8, utf-16le, windows-1252 or shift_jis", option("Encoding"), name)
-}
-
-// strict reports the damage that a decoder replaces with U+FFFD.
-type strict struct {
-	transform.Transformer
-	name string
-}
-
-func (s strict) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
-	written, read, err = s.Transformer.Transform(dst, src, atEOF)
-	if at := bytes.Index(dst[:written], []byte("\uFFFD")); at >= 0 {
-		return at, read, fmt.Errorf("the text is not valid %s; set %s", s.name, option("Encoding"))
-	}
-	return written, read, err
-}
-
-// fromUTF16 tells damage from a U+FFFD in the text, which [strict] cannot.
-type fromUTF16 struct {
-	transform.NopResetter
-	order binary.ByteOrder
-}
-
-func (u fromUTF16) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
-	for read+2 <= len(src) {
-		if written+utf8.UTFMax > len(dst) {
-			return written, read, transform.ErrShortDst
-		}
-		r := rune(u.order.Uint16(src[read:]))
-		if utf16.IsSurrogate(r) {
-			if read+4 > len(src) {
-				break
-			}
-			if r = utf16.DecodeRune(r, rune(u.order.Uint16(src[read+2:]))); r == utf8.RuneError {
-				return written, read, errors.New("invalid UTF-16: half of a surrogate pair")
-			}
-			read += 2
-		}
-		read, written = read+2, written+utf8.EncodeRune(dst[written:], r)
-	}
-	switch {
-	case read == len(src):
-		return written, read, nil
-	case atEOF:
-		return written, read, errors.New("invalid UTF-16: the file ends inside a character")
-	}
-	return written, read, transform.ErrShortSrc
 }
 
 // errNotWestern says that a file is no more Windows-1252 than it is UTF-8.

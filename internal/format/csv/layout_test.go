@@ -187,7 +187,7 @@ func TestEncodings(t *testing.T) {
 	refuse(t, "a\nZoë\ncaf\xe9\n", Options{}, "line 3: invalid UTF-8 (byte 0xE9)")
 	refuse(t, "a\ncaf\xe9\n", Options{Encoding: "utf-8"}, "line 2: invalid UTF-8")
 	refuse(t, "a\n1 \xe2\x82", Options{}, "line 2: invalid UTF-8")
-	refuse(t, "a\nx\n\x81\n", Options{Encoding: "shift_jis"}, "line 3: the text is not valid shift_jis")
+	refuse(t, "a\nx\n\x81\n", Options{Encoding: "shift_jis"}, "line 3: a byte that is not shift_jis")
 	refuse(t, "\xff\xfea\x00\n\x00\x00\xd8x\x00", Options{}, "line 2: invalid UTF-16: half")
 	refuse(t, "\xff\xfea\x00b", Options{}, "line 1: invalid UTF-16: the file ends")
 }

@@ -179,6 +179,9 @@ func (d *Dataset) sample(ctx context.Context, inputs []scan.Input, start int64) 
 		}
 		// A few bytes would not be enough to tell a file's layout.
 		f := d.open(ctx, in, i, max(left, start/4))
+		if text, ok := f.source.(*csv.File); ok && text.InDoubt() && len(inputs) > 1 {
+			return nil, false // another file may settle it
+		}
 		files = append(files, f)
 		if s, ok := f.source.(scan.Sampled); ok && s.Partial() {
 			return files, true
