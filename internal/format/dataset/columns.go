@@ -133,6 +133,28 @@ func (t *table) dropBlank(ctx context.Context, name string, files ...*file) (*fi
 	return nil, nil
 }
 
+// checkHeaders fails if a header was detected in some CSV files and not in others. Their
+// columns would not pair, and one of the guesses may have taken a row for names.
+func (t *table) checkHeaders() error {
+	var named, nameless *file
+	for _, f := range t.files {
+		switch {
+		case f.err != nil || f.format != CSV || t.opts.Text.Header != nil:
+		case slices.EqualFunc(f.schema.Fields(), scan.UniqueNames(make([]string, f.schema.NumFields())), hasName):
+			nameless = cmp.Or(nameless, f)
+		default:
+			named = cmp.Or(named, f)
+		}
+	}
+	if named == nil || nameless == nil {
+		return nil
+	}
+	return fmt.Errorf("%s seems to have a header, but %s none; settle it with frame.Header or --header, frame.NoHeader or --no-header, or, if both are so, frame.ColumnNames or --column-names",
+		named.in.Name(), nameless.in.Name())
+}
+
+func hasName(f arrow.Field, name string) bool { return f.Name == name }
+
 // checkTypes fails for a type that was given and has no effect.
 func (t *table) checkTypes() error {
 	for _, name := range slices.Sorted(maps.Keys(t.opts.Types)) {

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/internal/format/csv"
 	"github.com/quiver-frame/quiver/internal/format/dataset"
 	"github.com/quiver-frame/quiver/internal/format/scan"
 )
@@ -74,6 +75,14 @@ func TestNestedTypesOfSeveralFiles(t *testing.T) {
 	}
 	f := files{"a": arrowOf(t, "x", record("a", int64s), `[{"a":1}]`), "b": arrowOf(t, "x", record("a", text), `[{"a":"1"}]`)}
 	assert.Contains(t, f.read(t, ".", dataset.Options{}), `column "x" is struct<a: int64> in a, but struct<a: utf8> in b`)
+}
+
+func TestAHeaderInOnlySomeFilesIsAnError(t *testing.T) {
+	f := files{"1.csv": "a,b\n1,2\n", "2.csv": "3,4\n5,6\n", "3.csv": "7,8\n"}
+	assert.Contains(t, f.read(t, ".", dataset.Options{}), "1.csv seems to have a header, but 2.csv none")
+	assert.Equal(t, "column0 int64 [3 5 7], column1 int64 [4 6 8]", f.read(t, "[23].csv", dataset.Options{}))
+	assert.Equal(t, "x int64 [1 3 5 7], y int64 [2 4 6 8]", f.read(t, ".", dataset.Options{Text: csv.Options{ColumnNames: []string{"x", "y"}}}))
+	assert.Equal(t, "column0 utf8 [a 1 3 5 7], column1 utf8 [b 2 4 6 8]", f.read(t, ".", dataset.Options{Text: csv.Options{Header: new(false)}}))
 }
 
 func TestAMissingColumnOfAnyTypeIsNull(t *testing.T) {

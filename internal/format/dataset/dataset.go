@@ -135,7 +135,7 @@ func (d *Dataset) Open(start int64) (scan.Source, error) {
 	if err := t.openRest(ctx, inputs); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(unite(t.files, csv.Unite), unite(t.files, json.Unite)); err != nil {
+	if err := errors.Join(t.checkHeaders(), unite(t.files, csv.Unite), unite(t.files, json.Unite)); err != nil {
 		return nil, err
 	}
 	if err := t.settle(ctx, inputs); err != nil {

@@ -1,9 +1,6 @@
 package scan
 
-import (
-	"fmt"
-	"strconv"
-)
+import "strconv"
 
 // UniqueNames fills in missing column names and tells repeated ones apart.
 // A missing name becomes "column" and its position from 0; a repeat of "a"
@@ -33,25 +30,4 @@ func UniqueNames(names []string) []string {
 		unique[i], taken[name] = name, true
 	}
 	return unique
-}
-
-// Select returns the position in names of each wanted column.
-func Select(names, wanted []string) ([]int, error) {
-	index := make(map[string]int, len(names))
-	for i, name := range names {
-		index[name] = i
-	}
-	positions := make([]int, len(wanted))
-	chosen := make([]bool, len(names))
-	for i, name := range wanted {
-		at, ok := index[name]
-		if !ok {
-			return nil, fmt.Errorf("there is no column %q", name)
-		}
-		if chosen[at] {
-			return nil, fmt.Errorf("column %q is asked for twice", name)
-		}
-		positions[i], chosen[at] = at, true
-	}
-	return positions, nil
 }
