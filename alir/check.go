@@ -113,11 +113,18 @@ func checkOutput(r *Relation) error {
 		if a.Info.Kind.IsTemporal() && a.Info.Rep() != a.Info.Type.Rep() {
 			return fmt.Errorf("%s does not fit %s", a.Name, a.Info.Type)
 		}
+	}
+	return errors.Join(checkRelation(r), checkBuildable(r))
+}
+
+// checkFinished is for a user's program. One stage of a plan may hand states to the next.
+func checkFinished(r *Relation) error {
+	for _, a := range r.Attrs {
 		if a.Info.Kind > scalar.Opaque {
 			return fmt.Errorf("%s is the state of a reducer, which a function must finish", a.Name)
 		}
 	}
-	return errors.Join(checkRelation(r), checkBuildable(r))
+	return nil
 }
 
 func checkBuildable(r *Relation) error {

@@ -181,7 +181,7 @@ func (p *parser) program(known []*Relation) *Program {
 		p.failAt(token{}, errors.New("the program emits no rows"))
 	}
 	if p.err == nil {
-		if err := cmp.Or(out.typeWindows(), checkOutput(out.Relation)); err != nil {
+		if err := cmp.Or(out.typeWindows(), checkFinished(out.Relation), checkOutput(out.Relation)); err != nil {
 			p.err = &Error{Line: cmp.Or(head.number, p.last.number), Column: 1, Err: err}
 		}
 	}

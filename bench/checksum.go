@@ -16,8 +16,8 @@ import (
 
 // The checksum of a result ignores the order of its rows. SQL and Go compute it alike.
 //
-// A row's exact part is folded into a hash modulo a prime: its integers, whether each
-// float is a number, NULL, NaN or an infinity, and an MD5 of its text. The hash is
+// A row's exact part is folded into a hash modulo a prime: its integers (days and
+// the units of decimals too), whether each float is a number, NULL, NaN or an infinity, and an MD5 of its text. The hash is
 // squared, so that a sum of hashes notices values that moved between rows.
 //
 // Floats need a tolerance, and so cannot be hashed. They are added up, each times a
@@ -95,6 +95,12 @@ func (d *duckDB) checksum(ctx context.Context, table string) (*answer, error) {
 		case strings.Contains(c.sqlType, "INT") && c.sqlType != "INTERVAL":
 			kinds += integerColumn
 			fold(fmt.Sprintf("%s::BIGINT %% %d", name, checksumPrime))
+		case c.sqlType == "DATE":
+			kinds += integerColumn
+			fold(fmt.Sprintf("(%s - DATE '1970-01-01') %% %d", name, checksumPrime))
+		case strings.HasPrefix(c.sqlType, "DECIMAL"):
+			kinds += integerColumn
+			fold(fmt.Sprintf("replace(%s::VARCHAR, '.', '')::BIGINT %% %d", name, checksumPrime))
 		default:
 			return nil, fmt.Errorf("a large result cannot have a column of type %s", c.sqlType)
 		}
@@ -167,6 +173,14 @@ func (c *checksumColumns) add(column arrow.Array) error {
 		addIntegers(c, a, a.Int32Values())
 	case *array.Int64:
 		addIntegers(c, a, a.Int64Values())
+	case *array.Date32:
+		addIntegers(c, a, a.Date32Values())
+	case *array.Decimal128:
+		units := make([]int64, a.Len())
+		for i, v := range a.Values() {
+			units[i] = int64(v.LowBits())
+		}
+		addIntegers(c, a, units)
 	case *array.Float32:
 		addFloats(c, a, a.Float32Values())
 	case *array.Float64:
@@ -190,7 +204,7 @@ func (c *checksumColumns) add(column arrow.Array) error {
 	return nil
 }
 
-func addIntegers[T int32 | int64](c *checksumColumns, column arrow.Array, values []T) {
+func addIntegers[T ~int32 | int64](c *checksumColumns, column arrow.Array, values []T) {
 	nullable := column.NullN() > 0
 	c.kinds += integerColumn
 	c.exact = append(c.exact, func(i int) int64 {

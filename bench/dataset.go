@@ -11,12 +11,22 @@ import (
 )
 
 // A dataset is the tables that a DuckDB script creates, temporary ones aside.
-// Every peer loads them from the same Parquet files.
+// Every peer reads them from the same files.
 type dataset struct {
 	name, script string
 	// categories names the text columns that peers hold as codes. The columns of one
 	// name share their sorted list of values, in whichever tables they are.
 	categories []string
+	// inPlace has each run read the files. Otherwise they are loaded before any timing.
+	inPlace bool
+	csv     bool // in place of Parquet
+}
+
+func (d *dataset) extension() string {
+	if d.csv {
+		return ".csv"
+	}
+	return ".parquet"
 }
 
 // randomMacros gives scripts random numbers that depend on a row's number and a
@@ -26,11 +36,11 @@ CREATE MACRO uniform(i, seed) AS (hash(hash(i::BIGINT) // 2 + hash(seed) // 2) >
 CREATE MACRO below(n, i, seed) AS floor(n * uniform(i, seed))::BIGINT;
 `
 
-// parquetFiles has the path of each table of a dataset.
-type parquetFiles map[string]string
+// tableFiles has the path of each table of a dataset.
+type tableFiles map[string]string
 
 // files generates the tables, unless an earlier run left those of the same script.
-func (d *dataset) files(ctx context.Context, cfg *config) (parquetFiles, error) {
+func (d *dataset) files(ctx context.Context, cfg *config) (tableFiles, error) {
 	key := sha256.Sum256([]byte(randomMacros + d.script))
 	dir := filepath.Join(cfg.dataDir, fmt.Sprintf("%s-%x", d.name, key[:6]))
 	if _, err := os.Stat(dir); err != nil {
@@ -43,9 +53,9 @@ func (d *dataset) files(ctx context.Context, cfg *config) (parquetFiles, error) 
 	if err != nil {
 		return nil, err
 	}
-	files := parquetFiles{}
+	files := tableFiles{}
 	for _, e := range entries {
-		if table, ok := strings.CutSuffix(e.Name(), ".parquet"); ok {
+		if table, ok := strings.CutSuffix(e.Name(), d.extension()); ok {
 			files[table] = filepath.Join(dir, e.Name())
 		}
 	}
@@ -82,7 +92,7 @@ func (d *dataset) generate(ctx context.Context, cfg *config, dir string) error {
 	}
 	for _, name := range names {
 		table := name[0].text
-		path := filepath.Join(partial, table+".parquet")
+		path := filepath.Join(partial, table+d.extension())
 		if err := db.exec(ctx, fmt.Sprintf("COPY %s TO %s", sqlName(table), sqlText(path))); err != nil {
 			return err
 		}

@@ -127,6 +127,7 @@ type twinGroup struct {
 	zone string
 	// tolerance is the relative error allowed in floats, if not the usual 1e-9.
 	tolerance float64
+	streamed  bool // the tables come in batches
 
 	where     twin // keeps some rows for project, aggregate or failing
 	project   []twin
@@ -182,7 +183,7 @@ func (g twinGroup) load(t *testing.T) *loadedGroup {
 	for _, name := range names {
 		rec, err := db.record(t.Context(), "FROM "+sqlName(name[0].text), g.zone)
 		require.NoError(t, err)
-		l.frames[name[0].text] = frame.FromRecord(rec)
+		l.frames[name[0].text] = frameOf(rec, g.streamed)
 	}
 	if len(names) == 1 {
 		l.table = names[0][0].text
@@ -250,7 +251,7 @@ func (g *loadedGroup) compare(t *testing.T) {
 	q := g.queries()[0]
 	want := g.oracle(t, q)
 	require.NotEmpty(t, want, "there are no rows to compare: %s", q.sql)
-	table, err := q.chain.CollectContext(t.Context())
+	table, err := q.chain.CollectContext(smallBatches(t.Context()))
 	require.NoError(t, err, "Quiver")
 	got, err := rowsOf(table.Record())
 	require.NoError(t, err)
@@ -286,7 +287,7 @@ func (g *loadedGroup) bothFail(t *testing.T, q twinQuery) {
 			strings.Contains(refusal.Msg, "Referenced column")
 		assert.False(t, mistaken, "%s: %v", q.sql, err)
 	}
-	if _, err := q.chain.CollectContext(t.Context()); assert.Error(t, err, "Quiver must fail: %s", q.sql) {
+	if _, err := q.chain.CollectContext(smallBatches(t.Context())); assert.Error(t, err, "Quiver must fail: %s", q.sql) {
 		assert.NotErrorIs(t, err, frame.ErrUnknownColumn, q.sql)
 		assert.NotErrorIs(t, err, frame.ErrNoCompiler, q.sql)
 		assert.NotRegexp(t, `internal error|\berror: `, err.Error(), "a fault of Quiver's own: %s", q.sql)

@@ -107,7 +107,7 @@ func explain(ctx context.Context, cfg *config, sections []section, out io.Writer
 				if err != nil {
 					return err
 				}
-				if quiver, err = newQuiverSession(ctx, cfg, files, q.data.categories); err != nil {
+				if quiver, err = newQuiverSession(ctx, cfg, q.data, files); err != nil {
 					return err
 				}
 				loaded = q.data

@@ -72,7 +72,7 @@ func (r *runner) session(ctx context.Context, name string, q *query) (session, e
 	if err != nil {
 		return nil, err
 	}
-	s, err := peers[name].open(ctx, r.cfg, files, q.data.categories)
+	s, err := peers[name].open(ctx, r.cfg, q.data, files)
 	if err == nil {
 		r.sessions[name] = s
 	}

@@ -10,7 +10,7 @@ type peer struct {
 	title   string
 	version func(ctx context.Context) string
 	// open puts a dataset in the engine's best form in memory.
-	open func(ctx context.Context, cfg *config, files parquetFiles, categories []string) (session, error)
+	open func(ctx context.Context, cfg *config, data *dataset, files tableFiles) (session, error)
 }
 
 // peers holds every peer by name. Each peer_*.go file adds its own.

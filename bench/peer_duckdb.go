@@ -26,17 +26,20 @@ func duckDBVersion(ctx context.Context) string {
 // duckDBSession holds a dataset in native tables.
 type duckDBSession struct{ *duckDB }
 
-func openDuckDBSession(ctx context.Context, cfg *config, files parquetFiles, categories []string) (session, error) {
+func openDuckDBSession(ctx context.Context, cfg *config, data *dataset, files tableFiles) (session, error) {
 	db, err := openDuckDB(ctx, cfg.threads)
 	if err != nil {
 		return nil, err
+	}
+	if data.inPlace {
+		return duckDBSession{db}, viewFiles(ctx, db, files)
 	}
 	var paths []string
 	for _, path := range files {
 		paths = append(paths, sqlText(path))
 	}
 	script := ""
-	for _, c := range categories {
+	for _, c := range data.categories {
 		script += fmt.Sprintf(`CREATE TYPE %s AS ENUM (SELECT DISTINCT %s AS value FROM read_parquet([%s], union_by_name = true)
 			WHERE value IS NOT NULL ORDER BY value);`, enumName(c), sqlName(c), strings.Join(paths, ", "))
 	}
@@ -49,7 +52,7 @@ func openDuckDBSession(ctx context.Context, cfg *config, files parquetFiles, cat
 		var list []string
 		for _, c := range columns {
 			item := sqlName(c.name)
-			if slices.Contains(categories, c.name) {
+			if slices.Contains(data.categories, c.name) {
 				item += "::" + enumName(c.name) + " AS " + item
 			}
 			list = append(list, item)
@@ -62,6 +65,19 @@ func openDuckDBSession(ctx context.Context, cfg *config, files parquetFiles, cat
 		return nil, err
 	}
 	return duckDBSession{db}, nil
+}
+
+// viewFiles closes db if it fails.
+func viewFiles(ctx context.Context, db *duckDB, files tableFiles) error {
+	script := "SET preserve_insertion_order = false;"
+	for table, path := range files {
+		script += fmt.Sprintf("CREATE VIEW %s AS FROM %s;", sqlName(table), sqlText(path))
+	}
+	err := db.exec(ctx, script)
+	if err != nil {
+		db.close()
+	}
+	return err
 }
 
 func enumName(column string) string { return sqlName(column + "_values") }

@@ -24,8 +24,8 @@ func init() {
 	peers[quiverName] = peer{
 		title:   "Quiver",
 		version: quiverVersion,
-		open: func(ctx context.Context, cfg *config, files parquetFiles, categories []string) (session, error) {
-			return newQuiverSession(ctx, cfg, files, categories)
+		open: func(ctx context.Context, cfg *config, data *dataset, files tableFiles) (session, error) {
+			return newQuiverSession(ctx, cfg, data, files)
 		},
 	}
 }
@@ -43,15 +43,16 @@ func quiverVersion(ctx context.Context) string {
 type quiverSession struct {
 	cfg     *config
 	threads frame.Option
-	files   parquetFiles
+	data    *dataset
+	files   tableFiles
 	frames  map[string]*frame.Frame
 }
 
-func newQuiverSession(ctx context.Context, cfg *config, files parquetFiles, categories []string) (*quiverSession, error) {
-	s := &quiverSession{cfg, frame.Threads(cfg.threads), files, map[string]*frame.Frame{}}
+func newQuiverSession(ctx context.Context, cfg *config, data *dataset, files tableFiles) (*quiverSession, error) {
+	s := &quiverSession{cfg, frame.Threads(cfg.threads), data, files, map[string]*frame.Frame{}}
 	// A dictionary has the values of all tables, and a peer's memory counts all of them.
-	if len(categories) > 0 || cfg.probe != "" {
-		return s, s.loadAll(ctx, categories)
+	if len(data.categories) > 0 || cfg.probe != "" && !data.inPlace {
+		return s, s.loadAll(ctx, data.categories)
 	}
 	return s, nil
 }
@@ -123,6 +124,9 @@ type runnable interface {
 }
 
 func (s *quiverSession) build(ctx context.Context, q *query) (built runnable, err error) {
+	if s.data.inPlace {
+		clear(s.frames) // so that no run knows a footer or a type from the one before
+	}
 	table := func(name string) *frame.Frame {
 		if s.frames[name] == nil && err == nil {
 			s.frames[name], err = s.load(ctx, name)
@@ -147,6 +151,11 @@ func (s *quiverSession) load(ctx context.Context, name string) (*frame.Frame, er
 	path, ok := s.files[name]
 	if !ok {
 		return nil, fmt.Errorf("the data has no table %q", name)
+	}
+	if s.data.csv {
+		return frame.ScanCSV(path), nil
+	} else if s.data.inPlace {
+		return frame.ScanParquet(path), nil
 	}
 	rec, err := s.read(ctx, path)
 	if err != nil {

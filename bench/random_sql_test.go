@@ -66,6 +66,7 @@ func TestRandomSQL(t *testing.T) {
 			for seed := from + uint64(next.Add(1)-1); seed < to; seed = from + uint64(next.Add(1)-1) {
 				t.Run(fmt.Sprint(seed), func(t *testing.T) {
 					c := sqlgen.New(seed)
+					j.streamed = seed%20 == 7
 					result := j.try(t, c)
 					n := counts[result.verdict].Add(1)
 					switch result.verdict {
@@ -95,7 +96,10 @@ func TestRandomSQL(t *testing.T) {
 }
 
 // A judge has a database, in which it makes each case's tables.
-type judge struct{ db *duckDB }
+type judge struct {
+	db       *duckDB
+	streamed bool // Quiver gets them in batches
+}
 
 func (j *judge) close() {
 	if j.db != nil {
@@ -123,7 +127,7 @@ func (j *judge) load(t *testing.T, tables []sqlgen.Table) sql.Tables {
 		require.NoError(t, j.db.exec(t.Context(), "DROP TABLE IF EXISTS "+table.Name+";"+table.Script()))
 		record, err := j.db.record(t.Context(), "FROM "+table.Name, "")
 		require.NoError(t, err)
-		frames[table.Name] = frame.FromRecord(record)
+		frames[table.Name] = frameOf(record, j.streamed)
 	}
 	return frames
 }
@@ -131,7 +135,7 @@ func (j *judge) load(t *testing.T, tables []sqlgen.Table) sql.Tables {
 func (j *judge) try(t *testing.T, c sqlgen.Case) trial {
 	chain := sql.Query(c.SQL, j.load(t, c.Tables))
 	result := j.compare(t.Context(), c, chain)
-	if result.verdict != agreed {
+	if result.verdict != agreed || j.streamed || streamAll {
 		return result
 	}
 	kernel, err := chain.Explain(frame.StageCPP)
@@ -167,7 +171,7 @@ func (j *judge) compare(ctx context.Context, c sqlgen.Case, chain *frame.Frame) 
 	}
 	report += "DuckDB: " + showRows(want)
 	var got []row
-	table, err := chain.CollectContext(ctx)
+	table, err := chain.CollectContext(smallBatches(ctx))
 	if err == nil {
 		got, err = rowsOf(table.Record())
 	}

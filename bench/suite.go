@@ -49,7 +49,7 @@ type query struct {
 	// limit repeats the number in the LIMIT that ends sql, if there is one.
 	limit int
 	// large results stay in the peer's memory and are compared by a checksum.
-	// Their columns must be integers, text or floats.
+	// Their columns must be numbers that fit 64 bits, dates or text.
 	large bool
 	// known is the answer in closed form, for when the oracle runs out of time.
 	known *answer

@@ -8,6 +8,7 @@ import (
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
 	"github.com/quiver-frame/quiver/internal/function/set"
+	"github.com/quiver-frame/quiver/internal/function/text"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 )
@@ -63,11 +64,22 @@ func (s summaries) mayBe(cond scalar.Expr, value bool) bool {
 		return slices.ContainsFunc(c.Args[1:], func(v scalar.Expr) bool { return s.mayCompare(c.Args[0], v, signs{equal: true}) })
 	case c.Func == set.IsIn:
 		return !slices.ContainsFunc(c.Args[1:], func(v scalar.Expr) bool { return !s.mayCompare(c.Args[0], v, signs{less: true, greater: true}) })
+	case c.Func == text.StartsWith && value:
+		if prefix, ok := c.Args[1].(*scalar.Literal); ok {
+			least, most := text.Around(prefix.Text)
+			return s.mayLieIn(c.Args[0], least, most)
+		}
+	case len(c.Tables) > 0 && value:
+		return s.mayLieIn(c.Args[0], c.Tables[0].Least, c.Tables[0].Most)
 	case c.Func.Compares():
 		holds := comparisons[c.Func]
 		return s.mayCompare(c.Args[0], c.Args[1], signs{holds.less == value, holds.equal == value, holds.greater == value})
 	}
 	return true
+}
+
+func (s summaries) mayLieIn(e scalar.Expr, least, most *scalar.Literal) bool {
+	return least == nil || s.mayCompare(e, least, comparisons[scalar.Ge]) && s.mayCompare(e, most, comparisons[scalar.Le])
 }
 
 func (s summaries) alwaysNull(e scalar.Expr) bool {

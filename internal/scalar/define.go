@@ -185,5 +185,5 @@ func Bounded(t Type, lo, hi *big.Int) (Info, Fault) {
 
 // NewTable returns a table of numbers, as they lie in memory. It does not copy them.
 func NewTable[T int32 | uint32 | int64 | uint64](label string, words []T) *Table {
-	return &Table{label, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), len(words)*int(unsafe.Sizeof(T(0))))}
+	return &Table{Label: label, Data: unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), len(words)*int(unsafe.Sizeof(T(0))))}
 }

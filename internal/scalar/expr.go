@@ -114,6 +114,8 @@ type Table struct {
 	// Label is how the table prints, if it does not follow from the call's arguments.
 	Label string
 	Data  []byte
+	// Least and Most, if set, bound the first arguments for which the call is true.
+	Least, Most *Literal
 }
 
 // Fault is a way in which a computation fails at run time.

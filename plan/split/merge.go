@@ -15,9 +15,38 @@ func (s *Stage) topK(q *plan.Query, sort, limit plan.Node) {
 	s.Merge = func(results *plan.Scan) plan.Node { return plan.WithInput(limit, 0, plan.WithInput(sort, 0, results)) }
 }
 
-// mergeable rules out the aggregates that need all of their values, such as a median.
+// mergeable rules out the aggregates that need all of their values, such as a median, and
+// those that make more of ordinals than to keep that of one row.
 func mergeable(n *plan.Aggregate) bool {
-	return !slices.ContainsFunc(n.Folds, func(f plan.Fold) bool { return f.Reducer.Collects() })
+	places := 0
+	for _, f := range n.Folds {
+		if isOrdinal(f.Arg) {
+			places++
+		} else if f.Reducer.Collects() || counts(f.Arg) {
+			return false
+		}
+	}
+	return places <= 1 && !slices.ContainsFunc(n.Keys, func(k plan.Named) bool { return counts(k.Expr) })
+}
+
+func isOrdinal(e scalar.Expr) bool {
+	c, ok := e.(*scalar.Call)
+	return ok && c.Func == scalar.Ordinal
+}
+
+// counts reports whether an expression has the ordinals of rows, which start anew in each batch.
+func counts(e scalar.Expr) bool {
+	return scalar.Uses(e, func(f *scalar.Func) bool { return f == scalar.Ordinal })
+}
+
+// inOrder sorts groups by the ordinal that they keep, if any. Their own ordinals then stand for it.
+func inOrder(n *plan.Aggregate) plan.Node {
+	for i, f := range n.Folds {
+		if isOrdinal(f.Arg) {
+			return plan.NewSort(n, []plan.SortKey{{Expr: n.Schema()[len(n.Keys)+i].Ref()}})
+		}
+	}
+	return n
 }
 
 // aggregate groups each batch, and then folds the states of those groups. A fold that
@@ -35,7 +64,7 @@ func (s *Stage) aggregate(q *plan.Query, n *plan.Aggregate) {
 			folds = append(folds, plan.Fold{Name: q.Fresh("rank"), Reducer: best, Arg: f.Rank, Origin: f.Origin})
 		}
 	}
-	head := plan.NewAggregate(s.body, n.Keys, folds)
+	head := inOrder(plan.NewAggregate(s.body, n.Keys, folds))
 	s.Replaces, s.Head, s.Output = n, head, head.Schema().Names()
 	s.Held = slices.Clone(s.Output)
 	for i := len(n.Keys); i < len(s.Held); i++ {
@@ -45,19 +74,21 @@ func (s *Stage) aggregate(q *plan.Query, n *plan.Aggregate) {
 		keys, states := results.Schema()[:len(n.Keys)], results.Schema()[len(n.Keys):]
 		merged := slices.Clone(folds)
 		for i := range merged {
-			merged[i].Arg = states[i].Ref()
+			if !isOrdinal(folds[i].Arg) {
+				merged[i].Arg = states[i].Ref()
+			}
 			if at, ranked := rankOf[i]; ranked {
 				merged[i].Rank = laterRank(folds[i].Rank, states[at].Ref())
 			}
 		}
-		return plan.NewAggregate(results, keys.Columns(), merged)
+		return inOrder(plan.NewAggregate(results, keys.Columns(), merged))
 	}
 }
 
-// laterRank returns what ranks the winners of batches. The ordinals of rows start anew
-// in each batch, so those of the winners take their place.
+// laterRank returns what ranks the winners of batches. The ordinals of the winners
+// take the place of those of the rows.
 func laterRank(rank, won scalar.Expr) scalar.Expr {
-	if !scalar.Uses(rank, func(f *scalar.Func) bool { return f == scalar.Ordinal }) {
+	if !counts(rank) {
 		return won
 	}
 	return scalar.Must(scalar.If, scalar.NotNull(won), scalar.Must(scalar.Ordinal), scalar.NewNull(won.Info().Type))

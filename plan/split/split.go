@@ -41,7 +41,7 @@ type Stage struct {
 func passes(n plan.Node, input int) bool {
 	switch n := n.(type) {
 	case *plan.Filter, *plan.Compute, *plan.Repeat:
-		return true
+		return !slices.ContainsFunc(plan.Exprs(n), counts)
 	case *plan.SetOp:
 		return n.Op == im.Sum
 	case *plan.Join:

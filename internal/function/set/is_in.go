@@ -131,7 +131,9 @@ func (l *List) search(o scalar.Origin, x scalar.Expr) (scalar.Expr, error) {
 				return scalar.Request{Origin: o, Func: IsIn}.Call(truth, args), nil
 			}
 		}
-		tables, _ = l.tables.LoadOrStore(d, m.tables(l.label()))
+		made := m.tables(l.label())
+		made[0].Least, made[0].Most = m.span()
+		tables, _ = l.tables.LoadOrStore(d, made)
 	}
 	return scalar.Request{Origin: o, Func: lookUp}.Call(truth, []scalar.Expr{x}, tables.([]*scalar.Table)...), nil
 }

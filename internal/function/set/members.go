@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
@@ -178,6 +179,18 @@ func (m *members) tryInstant(t time.Time) bool {
 }
 
 // literals returns the members as constants of the domain's type.
+// span returns the least and the greatest member, unless they are floats.
+func (m *members) span() (least, most *scalar.Literal) {
+	switch {
+	case len(m.texts) > 0:
+		return scalar.NewText(m.Kind, slices.Min(m.texts)), scalar.NewText(m.Kind, slices.Max(m.texts))
+	case len(m.counts) > 0:
+		low, high := slices.MinFunc(m.counts, count.Cmp), slices.MaxFunc(m.counts, count.Cmp)
+		return scalar.NewCounted(m.Type, low.BigInt()), scalar.NewCounted(m.Type, high.BigInt())
+	}
+	return nil, nil
+}
+
 func (m *members) literals() (literals []scalar.Expr) {
 	for _, v := range m.counts {
 		literals = append(literals, scalar.NewCounted(m.Type, v.BigInt()))

@@ -60,6 +60,9 @@ func (l liker) check(r scalar.Request, args []scalar.Expr) (scalar.Expr, error) 
 			return nil, err
 		}
 		r.Func, tables = l.prepared, append(tables, likeTable(pieces))
+		if !l.ignoresCase {
+			tables[0].Least, tables[0].Most = Around(string(pieces[0].literal))
+		}
 	case escape != noEscape:
 		if args[1], err = r.Apply(wellEscaped, args[1:]...); err != nil {
 			return nil, err

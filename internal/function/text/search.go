@@ -34,6 +34,16 @@ var (
 	ReplaceFirst = replacer("replace_first")
 )
 
+// Around returns bounds of the texts that start with a prefix, or nils.
+func Around(prefix string) (least, most *scalar.Literal) {
+	after := []byte(prefix)
+	if len(after) == 0 || after[len(after)-1] == 0xff {
+		return nil, nil
+	}
+	after[len(after)-1]++
+	return scalar.NewText(scalar.Binary, prefix), scalar.NewText(scalar.Binary, string(after))
+}
+
 func predicate(name string) *scalar.Func {
 	return scalar.Define(scalar.Definition{Name: name, Header: searchHeader, Routine: "qv::text::" + name, Params: twoTexts, Result: boolType})
 }
