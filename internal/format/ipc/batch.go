@@ -73,6 +73,9 @@ func split(m *message, t table, b body, fields []*field, wanted []int) (*batch, 
 	if len(s.nodes) > 0 || len(s.buffers) > 0 {
 		return nil, corrupt("it has more arrays or buffers than the schema")
 	}
+	if s.expanded > maxBatch {
+		return nil, fmt.Errorf("its columns claim to expand to %d bytes, and the limit is %d; write smaller record batches", s.expanded, int64(maxBatch))
+	}
 	for i, position := range wanted {
 		s.columns[i] = nodes[position]
 	}

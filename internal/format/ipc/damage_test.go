@@ -145,6 +145,7 @@ func TestRefusals(t *testing.T) {
 	claiming := func(codec arrowipc.Option, size int64) []byte {
 		return patched(t, written(t, [][]arrow.Array{{counting(0, 999)}}, codec), int64s(8*999), int64s(size))
 	}
+	wide := written(t, [][]arrow.Array{slices.Repeat([]arrow.Array{counting(0, 999)}, 5)}, arrowipc.WithZstd())
 	for _, c := range []struct {
 		want string
 		data []byte
@@ -161,6 +162,7 @@ func TestRefusals(t *testing.T) {
 		{"claims 2147483647 bytes, and the limit is", []byte(continuation + int32s(1<<31-1))},
 		{"cut short", []byte(continuation + int32s(maxMetadata))},
 		{"claims 1099511627776 bytes, and the limit is", claiming(arrowipc.WithZstd(), 1<<40)},
+		{"claim to expand to 21474836480 bytes", bytes.ReplaceAll(wide, []byte(int64s(8*999)), []byte(int64s(maxExpanded)))},
 		{"does not expand to the 4294967296 bytes", claiming(arrowipc.WithZstd(), maxExpanded)},
 		{"does not expand to the 4294967296 bytes", claiming(arrowipc.WithLZ4(), maxExpanded)},
 		{"does not expand to the 80 bytes", claiming(arrowipc.WithZstd(), 80)},

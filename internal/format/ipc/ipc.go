@@ -30,6 +30,7 @@ const (
 	maxBody     = 1 << 46
 	maxRows     = 1 << 32   // of one array
 	maxExpanded = 4 << 30   // of one compressed buffer
+	maxBatch    = 16 << 30  // of the wanted buffers of a compressed batch
 	maxWindow   = 128 << 20 // of Zstandard
 )
 
