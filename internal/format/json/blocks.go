@@ -32,9 +32,9 @@ const pooledSize = blockSize + padding
 
 var buffers = sync.Pool{New: func() any { return new([pooledSize]byte) }}
 
-// buffer returns so many bytes, with room for padding.
+// buffer returns so many bytes, with room for padding. That of a small file is no larger than its piece says.
 func buffer(size int) []byte {
-	if size > blockSize {
+	if size > blockSize || size < blockSize/2 {
 		return make([]byte, size, size+padding)
 	}
 	return buffers.Get().(*[pooledSize]byte)[:size]

@@ -127,7 +127,7 @@ func (c *textColumn) array(rows int) arrow.Array {
 	return scan.Text(arrow.BinaryTypes.String, c.ends, c.data, &c.nulls)[0] // a block is shorter than MaxText
 }
 
-// binaryColumn takes strings of hexadecimal digits after 0x, as Quiver writes them.
+// binaryColumn takes strings in which \xFF stands for a byte, as Quiver and DuckDB write them.
 type binaryColumn struct {
 	typed
 	offsets
@@ -135,16 +135,25 @@ type binaryColumn struct {
 }
 
 func (c *binaryColumn) set(d *decoder, i, row int) int {
-	if !d.has(i, `"0x`) {
+	if d.text[i] != '"' {
 		return c.refuse(d, i)
 	}
 	text, end := d.content(i)
-	data, err := hex.AppendDecode(c.data, text[len("0x"):])
-	if err != nil {
-		return c.refuse(d, i)
+	for {
+		literal, escape, found := bytes.Cut(text, []byte(`\`))
+		if c.data = append(c.data, literal...); !found {
+			break
+		}
+		if len(escape) < len("xFF") || escape[0] != 'x' {
+			return c.refuse(d, i)
+		}
+		var err error
+		if c.data, err = hex.AppendDecode(c.data, escape[1:3]); err != nil {
+			return c.refuse(d, i)
+		}
+		text = escape[3:]
 	}
-	c.data = data
-	c.add(row, len(data))
+	c.add(row, len(c.data))
 	return end
 }
 

@@ -34,7 +34,7 @@ func toUTF8(r io.Reader, name string) (io.Reader, error) {
 		return transform.NewReader(text, charset.UTF16(binary.LittleEndian)), nil
 	case starts("\xfe\xff"), zero(0) && !zero(1):
 		return transform.NewReader(text, charset.UTF16(binary.BigEndian)), nil
-	case name == "" || starts(byteOrderMark):
+	case name == "" || charset.Simple(name) == "utf8sig" || starts(byteOrderMark):
 		return text, nil
 	}
 	e, err := charset.Named(name)

@@ -66,12 +66,11 @@ func show(t arrow.Table) string {
 		var values []string
 		for _, a := range t.Column(c).Data().Chunks() {
 			for i := range a.Len() {
-				switch a := a.(type) {
-				case *array.Decimal128:
-					values = append(values, a.Value(i).BigInt().String())
-				default:
-					values = append(values, strings.ReplaceAll(a.ValueStr(i), "\n", ""))
+				value := strings.ReplaceAll(a.ValueStr(i), "\n", "")
+				if decimals, ok := a.(*array.Decimal128); ok && a.IsValid(i) {
+					value = decimals.Value(i).BigInt().String()
 				}
+				values = append(values, value)
 			}
 		}
 		lines = append(lines, fmt.Sprintf("%s %s: %s", f.Name, typeName(f.Type), strings.Join(values, " | ")))
@@ -132,6 +131,7 @@ func TestLayouts(t *testing.T) {
 		assert.Equal(t, "x int64: 1 | 2\ny utf8: }{é😀 | ]\\", read(t, content, Options{}), name)
 	}
 	assert.Equal(t, "a utf8: é€", read(t, "{\"a\":\"\xe9\x80\"}", Options{Encoding: "windows-1252"}))
+	assert.Equal(t, "a utf8: é", read(t, `{"a":"é"}`, Options{Encoding: "utf-8-sig"}))
 }
 
 func TestBadEncodings(t *testing.T) {
