@@ -30,6 +30,7 @@ type builder interface {
 const (
 	maxReservedValues = 1 << 22
 	maxReservedText   = 1 << 27
+	maxReservedRatio  = 32 // of the text to the chunk in the file
 )
 
 var errHugeRows = fmt.Errorf("its lists hold more than %d values in one piece, which is the limit", maxPieceValues)
@@ -90,7 +91,7 @@ func (c *chunk) read(file scan.File, rows int, to *loans) (e entries, err error)
 	text := float64(c.pages.meta.textBytes()) * count / float64(max(c.pages.meta.values, 1))
 	// The dictionary passes through the builder first.
 	if err = c.nextPage(file); err == nil {
-		c.builder.begin(int(min(count, maxReservedValues)), int(min(text, maxReservedText)))
+		c.builder.begin(int(min(count, maxReservedValues)), int(min(text, maxReservedText, maxReservedRatio*float64(c.pages.meta.stored))))
 		err = c.takeRows(file, &e, rows)
 	}
 	if err != nil {
@@ -167,7 +168,7 @@ func (c *chunk) readDictionary() (err error) {
 	if c.decoder, err = newDecoder(c.leaf, c.page.encoding, c.page.data); err != nil {
 		return err
 	}
-	c.builder.begin(min(c.page.count, len(c.page.data)), len(c.page.data))
+	c.builder.begin(min(c.page.count, len(c.page.data), maxReservedValues), len(c.page.data))
 	if err := c.decode(c.page.count); err != nil {
 		return err
 	}

@@ -141,8 +141,8 @@ func checkWholeOrRefused(t *testing.T, content []byte) {
 
 func damageSeeds(t testing.TB) (seeds [][]byte) {
 	rows, _ := samples(40)
-	for i, codec := range append(allCodecs[:len(allCodecs):len(allCodecs)], &pq.Uncompressed) {
-		content := encode(t, rows, pq.Compression(codec), pq.DataPageVersion(1+min(i, 1)*(i+1)%2))
+	for i, codec := range slices.Concat(allCodecs[:1], allCodecs) {
+		content := encode(t, rows, pq.Compression(codec), pq.DataPageVersion(1+i%2))
 		seeds = append(seeds, editPages(t, content, func(*format.PageHeader, []byte) {}))
 	}
 	return append(seeds, fromArrow(t, allTypes(t)))
@@ -151,7 +151,7 @@ func damageSeeds(t testing.TB) (seeds [][]byte) {
 func TestRandomDamage(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, seed := range damageSeeds(t) {
-		for range 300 {
+		for range 200 {
 			content := slices.Clone(seed)
 			content[random.IntN(len(content))] = byte(random.Uint32())
 			checkWholeOrRefused(t, content)

@@ -105,14 +105,13 @@ type columnReader struct {
 type decoded struct {
 	arrays []arrow.Array
 	loans  loans
-	err    error
 }
 
 // take must hold the lock.
-func (c *columnReader) take(ctx context.Context, g *groupReader, file scan.File, part int) decoded {
+func (c *columnReader) take(ctx context.Context, g *groupReader, file scan.File, part int) (decoded, error) {
 	for c.next <= part && c.err == nil {
 		if err := ctx.Err(); err != nil {
-			return decoded{err: err}
+			return decoded{}, err
 		}
 		var d decoded
 		if d.arrays, c.err = c.read(g, file, int(g.partRows(c.next)), &d.loans); c.err == nil {
@@ -125,9 +124,9 @@ func (c *columnReader) take(ctx context.Context, g *groupReader, file scan.File,
 	}
 	d, ok := c.ready[part]
 	if delete(c.ready, part); !ok {
-		d.err = inFile(g.in.Name(), fmt.Errorf("column %q, row group %d: %w", c.name, g.number, c.err))
+		return d, inFile(g.in.Name(), fmt.Errorf("column %q, row group %d: %w", c.name, g.number, c.err))
 	}
-	return d
+	return d, nil
 }
 
 func (c *columnReader) read(g *groupReader, file scan.File, rows int, to *loans) (_ []arrow.Array, err error) {
@@ -177,9 +176,6 @@ func (p *piece) decode(ctx context.Context, threads int) (arrow.Table, error) {
 	}
 	fields, arrays := make([]arrow.Field, len(columns)), make([][]arrow.Array, len(columns))
 	for i, d := range columns {
-		if d.err != nil {
-			return nil, d.err
-		}
 		fields[i] = arrow.Field{Name: p.columns[i].name, Type: d.arrays[0].DataType(), Nullable: true}
 		arrays[i], p.loans = d.arrays, append(p.loans, d.loans...)
 	}
@@ -194,10 +190,10 @@ func (p *piece) decodeColumns(ctx context.Context, threads int, into []decoded) 
 	defer func() { _ = file.Close() }()
 	// The first round passes over the columns that another piece is busy with.
 	for round := 0; round < 2 && err == nil; round++ {
-		err = scan.Parallel(ctx, len(into), max(threads, 1), func(_ *struct{}, i int) error {
+		err = scan.Parallel(ctx, len(into), max(threads, 1), func(_ *struct{}, i int) (err error) {
 			c := &p.columns[i]
 			switch {
-			case into[i].arrays != nil || into[i].err != nil:
+			case into[i].arrays != nil:
 				return nil
 			case round > 0:
 				c.mu.Lock()
@@ -205,11 +201,11 @@ func (p *piece) decodeColumns(ctx context.Context, threads int, into []decoded) 
 				return nil
 			}
 			defer c.mu.Unlock()
-			into[i] = c.take(ctx, p.groupReader, file, p.part)
-			return nil
+			into[i], err = c.take(ctx, p.groupReader, file, p.part)
+			return err
 		})
 	}
-	if err == nil && !versionOf(file).equal(p.version) {
+	if !versionOf(file).equal(p.version) {
 		return inFile(p.in.Name(), errChanged)
 	}
 	return err

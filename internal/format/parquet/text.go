@@ -222,5 +222,5 @@ func spellUUIDs(v values, room *[]byte) (values, error) {
 		}
 		text = hex.AppendEncode(text, id[10:])
 	}
-	return values{count: v.count, width: length, data: text}, nil
+	return values{count: v.count, width: length, data: text, repeats: true}, nil
 }

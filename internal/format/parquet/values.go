@@ -22,7 +22,7 @@ type values struct {
 	data    []byte
 	width   int
 	offsets []uint32
-	// repeats is set if the file holds some of the bytes only once for many values.
+	// repeats is set if the bytes can be many more than the file holds.
 	repeats bool
 }
 
