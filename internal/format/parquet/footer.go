@@ -1,13 +1,10 @@
 package parquet
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -23,11 +20,8 @@ const (
 	trailerSize    = 8 // the footer's length, then the magic
 )
 
-var errChanged = errors.New("the file has changed since it was opened")
-
 // footer is the consistent metadata of a file.
 type footer struct {
-	encoded []byte
 	dataEnd int64 // where it starts
 	schema  *arrow.Schema
 	columns []column
@@ -59,55 +53,25 @@ func quirksOf(writer string) quirks {
 	return quirks{badByteStatistics: major < 6}
 }
 
-// version tells one content of a file from the next, as far as is cheap.
-type version struct {
-	size int64
-	info fs.FileInfo // nil if the file is not the operating system's
-}
-
-func versionOf(f scan.File) version {
-	v := version{size: f.Size()}
-	if file := f.OS(); file != nil {
-		v.info, _ = file.Stat() // without it, the size must do
-	}
-	return v
-}
-
-func (v version) equal(w version) bool {
-	return v.size == w.size && (v.info == nil || w.info == nil || os.SameFile(v.info, w.info) && v.info.ModTime().Equal(w.info.ModTime()))
-}
-
-// readFooter returns known, which may be nil, if the file still ends in it.
-func readFooter(in scan.Input, known *footer) (_ *footer, _ version, err error) {
+func readFooter(in scan.Input) (_ *footer, err error) {
 	defer catch(&err)
 	file, err := in.Open()
 	if err != nil {
-		return nil, version{}, err
+		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	v := versionOf(file)
 	encoded, err := footerBytes(file)
 	if err != nil {
-		return nil, v, err
+		return nil, err
 	}
-	dataEnd := v.size - trailerSize - int64(len(encoded))
-	if known != nil && known.dataEnd == dataEnd && bytes.Equal(known.encoded, encoded) {
-		return known, v, nil
-	}
-	f := &footer{encoded: encoded, dataEnd: dataEnd}
-	if err := f.decode(); err != nil {
-		return nil, v, err
-	}
-	if known != nil && !known.schema.Equal(f.schema) {
-		return nil, v, fmt.Errorf("%w, and now has other columns", errChanged)
-	}
-	return f, v, nil
+	f := &footer{dataEnd: file.Size() - trailerSize - int64(len(encoded))}
+	return f, f.decode(encoded)
 }
 
 func footerBytes(file scan.File) ([]byte, error) {
 	size := file.Size()
 	if size == 0 {
-		return nil, errors.New("the file is empty")
+		return nil, scan.ErrEmpty
 	}
 	head := make([]byte, min(size, int64(len(magic))))
 	if err := readAt(file, head, 0); err != nil {
@@ -143,13 +107,13 @@ func readAt(file scan.File, dst []byte, offset int64) error {
 	case n == len(dst):
 		return nil
 	case errors.Is(err, io.EOF):
-		return errChanged
+		return scan.ErrChanged
 	}
 	return fmt.Errorf("reading %d bytes at offset %d: %w", len(dst), offset, err)
 }
 
-func (f *footer) decode() error {
-	m, err := decodeMetadata(f.encoded)
+func (f *footer) decode(encoded []byte) error {
+	m, err := decodeMetadata(encoded)
 	if err != nil {
 		return err
 	}

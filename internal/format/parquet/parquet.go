@@ -47,7 +47,7 @@ func Open(ctx context.Context, in scan.Input) (*File, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	footer, _, err := readFooter(in, nil)
+	footer, err := readFooter(in)
 	if err != nil {
 		return nil, inFile(in.Name(), err)
 	}

@@ -15,27 +15,23 @@ import (
 // pieceSize is what a row group is cut into, if it is more than twice as large.
 type pieceSize struct{ rows, bytes int64 }
 
-// Pieces yields the row groups, or parts of those that are large. It reads only the
-// footer, which may have changed since [Open] as long as the columns have not.
+// Pieces yields the row groups, or parts of those that are large. It reads nothing itself.
 func (f *File) Pieces(ctx context.Context, r scan.Request) iter.Seq2[scan.Piece, error] {
 	return func(yield func(scan.Piece, error) bool) {
-		footer, version, err := readFooter(f.in, f.footer)
+		footer := f.footer
 		for _, at := range r.Columns {
-			if err == nil && footer.columns[at].refusal != nil {
-				err = fmt.Errorf("column %q cannot be read, though the others can be selected: %w", footer.columns[at].name, footer.columns[at].refusal)
+			if c := &footer.columns[at]; c.refusal != nil {
+				yield(scan.Piece{}, inFile(f.in.Name(), fmt.Errorf("column %q cannot be read, though the others can be selected: %w", c.name, c.refusal)))
+				return
 			}
-		}
-		if err != nil {
-			yield(scan.Piece{}, inFile(f.in.Name(), err))
-			return
 		}
 		for number := range footer.groups {
 			group := &footer.groups[number]
 			if group.rows == 0 || r.Skip != nil && r.Skip(func(at int) scan.Summary { return footer.summary(group, &footer.columns[at]) }) {
 				continue
 			}
-			g := &groupReader{in: f.in, version: version, footer: footer, number: number, rowGroup: group}
-			perRow := g.plan(r.Columns, f.piece)
+			g := &groupReader{File: f, number: number, rowGroup: group}
+			perRow := g.plan(r.Columns)
 			for part := 0; g.partRows(part) > 0; part++ {
 				if err := ctx.Err(); err != nil {
 					yield(scan.Piece{}, err)
@@ -52,10 +48,8 @@ func (f *File) Pieces(ctx context.Context, r scan.Request) iter.Seq2[scan.Piece,
 
 // groupReader reads the requested columns of a row group, in parts of equal length.
 type groupReader struct {
+	*File
 	*rowGroup
-	in      scan.Input
-	version version
-	footer  *footer
 	number  int
 	step    int64 // the rows of a part
 	columns []columnReader
@@ -65,7 +59,7 @@ type groupReader struct {
 func (m *chunkMeta) textBytes() int64 { return max(m.text, m.uncompressed, 0) }
 
 // plan chooses the parts, and returns the bytes that a row will take.
-func (g *groupReader) plan(positions []int, size pieceSize) (perRow float64) {
+func (g *groupReader) plan(positions []int) (perRow float64) {
 	g.columns = make([]columnReader, len(positions))
 	for i, at := range positions {
 		g.columns[i].column = &g.footer.columns[at]
@@ -78,7 +72,7 @@ func (g *groupReader) plan(positions []int, size pieceSize) (perRow float64) {
 			perRow += min(bytes/float64(g.rows), 1<<32)
 		}
 	}
-	g.step = max(1, min(size.rows, int64(float64(size.bytes)/max(perRow, 1))))
+	g.step = max(1, min(g.piece.rows, int64(float64(g.piece.bytes)/max(perRow, 1))))
 	if g.rows <= 2*g.step {
 		g.step = g.rows
 	}
@@ -169,10 +163,9 @@ type piece struct {
 
 func (p *piece) decode(ctx context.Context, threads int) (arrow.Table, error) {
 	columns := make([]decoded, len(p.columns))
-	if len(columns) > 0 {
-		if err := p.decodeColumns(ctx, threads, columns); err != nil {
-			return nil, err
-		}
+	// Also a count of rows opens the file, which fails if it has changed.
+	if err := p.decodeColumns(ctx, threads, columns); err != nil {
+		return nil, err
 	}
 	fields, arrays := make([]arrow.Field, len(columns)), make([][]arrow.Array, len(columns))
 	for i, d := range columns {
@@ -204,9 +197,6 @@ func (p *piece) decodeColumns(ctx context.Context, threads int, into []decoded) 
 			into[i], err = c.take(ctx, p.groupReader, file, p.part)
 			return err
 		})
-	}
-	if !versionOf(file).equal(p.version) {
-		return inFile(p.in.Name(), errChanged)
 	}
 	return err
 }

@@ -124,25 +124,12 @@ func TestOneLongTextInManyRows(t *testing.T) {
 func TestFileThatChanges(t *testing.T) {
 	type row struct{ A int32 }
 	path := filepath.Join(t.TempDir(), "t.parquet")
-	replace := func(content []byte) {
-		require.NoError(t, os.WriteFile(path+".new", content, 0o600))
-		require.NoError(t, os.Rename(path+".new", path))
-	}
-	replace(encode(t, []row{{1}}))
+	require.NoError(t, os.WriteFile(path, encode(t, []row{{1}}), 0o600))
 	f, err := Open(t.Context(), scan.Path(path))
 	require.NoError(t, err)
-
-	begun := piecesOf(t, f, everything(f))
-	replace(encode(t, []row{{2}}))
-	_, err = begun[0].Decode(t.Context(), 1)
-	assert.ErrorIs(t, err, errChanged)
-
-	replace(encode(t, []row{{3}, {4}}))
-	table, err := scan.Read(t.Context(), f, everything(f), 1)
-	require.NoError(t, err)
-	assert.Equal(t, []string{"3", "4"}, cells(table.Column(0)))
-
-	replace(encode(t, []struct{ A float32 }{{1}}))
-	_, err = scan.Read(t.Context(), f, everything(f), 1)
-	assert.ErrorContains(t, err, "other columns")
+	require.NoError(t, os.WriteFile(path, encode(t, []row{{2}, {3}}), 0o600))
+	for _, r := range []scan.Request{everything(f), {}} {
+		_, err = scan.Read(t.Context(), f, r, 1)
+		assert.ErrorIs(t, err, scan.ErrChanged)
+	}
 }

@@ -62,7 +62,7 @@ func TestSummaries(t *testing.T) {
 		{name: "wide decimals", node: pq.Decimal(0, 30, pq.ByteArrayType), stats: bounds(text("\xfe"), text("\x01\x00")), want: "-2 256"},
 		{name: "floats", node: double, stats: bounds(f64(-1.5), f64(math.Inf(1))), want: "-1.5 +Inf"},
 		{name: "text", node: pq.String(), stats: bounds(text("a"), text("é")), want: "a é"},
-		{name: "text cut short", node: pq.String(), stats: cut("a\xc3", "ab\xff"), want: "a\xc3 ac"},
+		{name: "text cut short", node: pq.String(), stats: cut("a\xc3", "bb\xff"), want: "a\xc3 bc"},
 		{name: "UUID", node: pq.UUID(), stats: bounds(fixed("0000000000000000"), fixed("zzzzzzzzzzzzzzzz")), want: "30303030-3030-3030-3030-303030303030 7a7a7a7a-7a7a-7a7a-7a7a-7a7a7a7a7a7a"},
 		{name: "legacy signed", node: pq.Date(), stats: legacy(i32(-3), i32(5)), unordered: true, want: "-3 5"},
 		{name: "no NULLs", node: double, stats: nulls(0), want: "no-nulls"},
