@@ -221,3 +221,9 @@ func TestHeadOfALargeTextFileSparesItsEnd(t *testing.T) {
 	assert.Len(t, idsOf(t, f.Head(21)), 21, "the start is too short")
 	assert.Equal(t, 1, wholes)
 }
+
+func TestStreamBesideASideWithMedians(t *testing.T) {
+	medians := ids(1, 1, 2).GroupBy("id").Agg(frame.Col("id").Mul(10).Median().As("median"))
+	f := frame.FromReader(counting(4, 1)).Join(medians, frame.On("id")).Agg(frame.Col("median").Sum())
+	assert.Equal(t, []float64{30}, mustColumn[float64](t, mustCollect(t, f), "median"))
+}

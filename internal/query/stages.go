@@ -131,6 +131,9 @@ func (r *Runner) include(s Stats) {
 
 // settle puts the rows of a node in its place.
 func (r *Runner) settle(ctx context.Context, q *plan.Query, n plan.Node) error {
+	if n = split.Finished(q, n); n == q.Root {
+		return r.hold(ctx, q, plan.Unloaded(n))
+	}
 	rows, err := r.rowsOf(ctx, q, n, split.Needed(q, n))
 	if err == nil {
 		replace(q, n, rows)
@@ -169,6 +172,9 @@ func (r *Runner) unshare(ctx context.Context, q *plan.Query, of plan.Node) error
 	})
 	slices.Sort(columns)
 	columns = slices.Compact(columns)
+	if split.HasBag(of, columns) {
+		return r.hold(ctx, q, plan.Unloaded(q.Root))
+	}
 	rows, err := r.rowsOf(ctx, q, of, columns)
 	if err != nil {
 		return err

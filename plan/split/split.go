@@ -50,13 +50,13 @@ func passes(n plan.Node, input int) bool {
 	return false
 }
 
-// path returns the nodes from a scan up to root, or nil.
-func path(root plan.Node, scan *plan.Scan) []plan.Node {
-	if root == plan.Node(scan) {
+// path returns the nodes from n up to root, or nil.
+func path(root, n plan.Node) []plan.Node {
+	if root == n {
 		return []plan.Node{root}
 	}
 	for _, input := range root.Inputs() {
-		if below := path(input, scan); below != nil {
+		if below := path(input, n); below != nil {
 			return append(below, root)
 		}
 	}
@@ -116,6 +116,21 @@ func Needed(q *plan.Query, n plan.Node) []string {
 		return q.Output
 	}
 	return readAbove(q, n)
+}
+
+// HasBag reports whether one of some columns of n is a bag, which lives only within a kernel.
+func HasBag(n plan.Node, columns []string) bool {
+	return slices.ContainsFunc(n.Schema(), func(f plan.Field) bool { return f.Info.Kind == scalar.Bag && slices.Contains(columns, f.Name) })
+}
+
+// Finished returns n, or the first node above it that passes on no bag.
+func Finished(q *plan.Query, n plan.Node) plan.Node {
+	for _, at := range path(q.Root, n) {
+		if !HasBag(at, Needed(q, at)) {
+			return at
+		}
+	}
+	return q.Root
 }
 
 func readAbove(q *plan.Query, n plan.Node) []string {
