@@ -132,13 +132,17 @@ func (b *batch) takeRegular(full int) {
 	}
 }
 
-// isSkipped counts a record of the table's width if it is empty, and such are skipped.
+// isSkipped reports whether a record of the table's width is left out as empty, and counts it.
 func (b *batch) isSkipped(record []cell) bool {
-	if b.keepEmpty || !b.isEmpty(record, b.text) {
+	switch {
+	case !b.isEmpty(record, b.text):
 		return false
+	case b.width == 1 && record[0].start < record[0].end: // a line of spaces
+		return true
+	case !b.keepEmpty:
+		b.empty++
 	}
-	b.empty++
-	return true
+	return !b.keepEmpty
 }
 
 func (b *batch) unescapeAll(record []cell) {

@@ -10,7 +10,7 @@ import (
 
 // option names one of the [Options] as frame and the command do.
 func option(name string) string {
-	flag := map[string]string{"Header": "header/--no-header", "RaggedRows": "ragged", "BoolValues": "true/--false", "NullValues": "null", "SkipEmptyRows": "empty-rows"}[name]
+	flag := map[string]string{"RaggedRows": "ragged", "BoolValues": "true/--false", "NullValues": "null", "SkipEmptyRows": "empty-rows"}[name]
 	if flag == "" {
 		for i, r := range name {
 			if i > 0 && unicode.IsUpper(r) {

@@ -25,6 +25,7 @@ const (
 	formInt       // an integer that a float64 also holds
 	formWideInt   // an int64 that a float64 would round
 	formGrouped   // an integer in groups, or else an IP address or a telephone number
+	formOwed      // a negative integer such as (7) or 7-, or else a footnote or a grade
 	formFloat     // a number with a fraction or an exponent
 	formNonFinite // NaN or an infinity
 	formCode      // a number that would lose a zero, a plus or digits
@@ -45,7 +46,7 @@ const (
 	noteQuotedEmpty
 
 	anyForm     = formText<<1 - 1
-	numberForms = formInt | formWideInt | formGrouped | formFloat | formNonFinite | formCode
+	numberForms = formInt | formWideInt | formGrouped | formOwed | formFloat | formNonFinite | formCode
 	momentForms = formDate | formClock | formLocalTime | formInstant
 )
 
@@ -69,7 +70,7 @@ func (f forms) arrowType() arrow.DataType {
 	case f.only(formInt|formWideInt, formGrouped):
 		return arrow.PrimitiveTypes.Int64
 	// "Nan" and "Inf" are words unless there are numbers beside them.
-	case f.only(formInt|formFloat, formGrouped|formNonFinite):
+	case f.only(formInt|formFloat, formGrouped|formNonFinite), f.only(formFloat, formInt|formGrouped|formOwed|formNonFinite):
 		return arrow.PrimitiveTypes.Float64
 	case values == formDate:
 		return arrow.FixedWidthTypes.Date32
@@ -210,6 +211,9 @@ func (g *grammar) observeNumber(e *evidence, s []byte) bool {
 		f := numberForm(plain)
 		if f == formInt && len(s) >= len(plain)+2 && g.thousands == 0 && looksLikeAddress(s) {
 			return formGrouped
+		}
+		if f.has(formInt|formWideInt) && (s[0] == '(' && len(s) == len(plain)+1 || s[len(s)-1] == '-' && len(s) == len(plain)) {
+			return f&formWideInt | formOwed
 		}
 		return f
 	}

@@ -134,7 +134,7 @@ func (t *table) hasHeader(opts *Options) (bool, error) {
 	case v.names > 0 || v.series || repeats:
 		return true, nil
 	case v.maybe, len(v.values) == 0 && opts.ColumnNames != nil:
-		return false, faultAt(first.start, "the first row could hold names or data; say which with %s", option("Header"))
+		return false, faultAt(first.start, "the first row could hold names or data; choose %s, or else %s", option("Header"), option("NoHeader"))
 	}
 	return len(v.values) == 0, nil
 }
@@ -162,6 +162,7 @@ func (r row) isProse() bool {
 func (t *table) skipTitle(opts *Options) {
 	width, _ := t.commonWidth()
 	if width == 0 {
+		t.skipTitleOfColumn()
 		return
 	}
 	most := 0 // of fields with a value, which is less than the width if some columns are empty
@@ -175,7 +176,7 @@ func (t *table) skipTitle(opts *Options) {
 	isOdd := func(n int) bool {
 		r := t.rows[n]
 		return len(r.values) != width || 2*r.filled() <= most || r.isRemark() || r.isProse() && !last.isProse() ||
-			r.filled() < most && n < gap && !last.afterEmpty
+			r.filled() < most && (n < gap && !last.afterEmpty || n == 0 && r.values[0] != "" && len(t.rows) > 3)
 	}
 	n := 0
 	for n < len(t.rows) && isOdd(n) {
@@ -205,5 +206,19 @@ func (t *table) skipTitle(opts *Options) {
 		} else if n == 1 && opts.Header == nil {
 			t.doubt = faultAt(title[0].start, "the first row could be a title, or a header that lacks a name; say how many lines are above the header with %s", option("SkipLines"))
 		}
+	}
+}
+
+// skipTitleOfColumn does the same for one column, where only remarks or an empty row set a
+// title apart, and only values that are not text show the header.
+func (t *table) skipTitleOfColumn() {
+	kindAt := func(r row) kind { return t.kindOf(strings.Join(r.values, "")) }
+	n := slices.IndexFunc(t.rows, func(r row) bool { return kindAt(r) > kindText }) - 1
+	if n < 1 || len(t.rows)-n <= max(n, 2) || kindAt(t.rows[n]) != kindText ||
+		slices.ContainsFunc(t.rows[n+1:], func(r row) bool { return kindAt(r) == kindText }) {
+		return
+	}
+	if t.rows[n].afterEmpty || t.rows[n-1].filled() == 0 || !slices.ContainsFunc(t.rows[:n], func(r row) bool { return !r.isRemark() }) {
+		t.top = n
 	}
 }

@@ -51,6 +51,10 @@ func TestTitles(t *testing.T) {
 	for _, title := range []string{"Report,,\n", "Report\n\n", "# note\n"} {
 		expect(t, title+"a,b,c\nx,y,z\n", Options{}, `a utf8 ["x"]; b utf8 ["y"]; c utf8 ["z"]`)
 	}
+	for _, title := range []string{"Report\n\n", "Report\n\"\"\n", "# one\n# two\n"} {
+		expect(t, title+"a\n1\n  \n2\n", Options{}, `a int64 [1 2]`)
+	}
+	expect(t, "Names,,Values\na,b,c\nx,y,1\nv,w,2\n", Options{}, `a utf8 ["x" "v"]; b utf8 ["y" "w"]; c int64 [1 2]`)
 	expect(t, "Report,\na,b\nx,1\n", Options{}, `a utf8 ["x"]; b int64 [1]`)
 	expect(t, "Report,,\nland,2020,2021\nFR,1,2\n", Options{}, `land utf8 ["FR"]; 2020 int64 [1]; 2021 int64 [2]`)
 	expect(t, "# note\n1,2\n3,4\n", Options{}, `column0 int64 [1 3]; column1 int64 [2 4]`)
@@ -99,7 +103,7 @@ func TestLayouts(t *testing.T) {
 	} {
 		expect(t, content, Options{}, want)
 	}
-	refuse(t, "land,2020\nFR,67\n", Options{}, "line 1", "frame.Header or --header/--no-header")
+	refuse(t, "land,2020\nFR,67\n", Options{}, "line 1", "frame.Header or --header", "frame.NoHeader or --no-header")
 }
 
 func TestOptionsOfLayout(t *testing.T) {

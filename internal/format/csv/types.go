@@ -35,7 +35,7 @@ type habits struct{ point, comma, dayFirst, monthFirst bool }
 func (h *habits) learn(columns []evidence) {
 	// shows reports whether a column is of some forms in one way, and is text in the other.
 	shows := func(e evidence, way, other, family forms) bool {
-		return other.has(formText) && (e.common|way).only(family&^formGrouped, family) && !e.isOwn()
+		return other.has(formText) && (e.common|way).only(family&^(formGrouped|formOwed), family) && !e.isOwn()
 	}
 	for _, e := range columns {
 		h.point = h.point || shows(e, e.point, e.comma, numberForms&^formCode)

@@ -27,9 +27,8 @@ func (m Marks) separates(r rune) bool {
 }
 
 // Plain appends a number to dst as Go would spell it, keeping any leading zeros and plus:
-// "−1.234,50" becomes "-1234.50". One with a fraction may also be negative as "(1,50)" or "1,50-".
+// "−1.234,50" becomes "-1234.50". It may also be negative as accountants write it: "(1,50)" or "1,50-".
 func (m Marks) Plain(dst, s []byte) ([]byte, bool) {
-	needsFraction := false
 	switch last := len(s) - 1; {
 	case last < 0:
 		return nil, false
@@ -38,9 +37,9 @@ func (m Marks) Plain(dst, s []byte) ([]byte, bool) {
 	case bytes.HasPrefix(s, []byte("−")):
 		dst, s = append(dst, '-'), s[len("−"):]
 	case s[0] == '(' && s[last] == ')':
-		dst, s, needsFraction = append(dst, '-'), s[1:last], true
+		dst, s = append(dst, '-'), s[1:last]
 	case s[last] == '-':
-		dst, s, needsFraction = append(dst, '-'), s[:last], true
+		dst, s = append(dst, '-'), s[:last]
 	}
 	_, whole := takeDigits(0, s)
 	dst = append(dst, s[:whole]...)
@@ -64,7 +63,7 @@ func (m Marks) Plain(dst, s []byte) ([]byte, bool) {
 		_, places = takeDigits(0, s[1:])
 		dst, s = append(append(dst, '.'), s[1:1+places]...), s[1+places:]
 	}
-	ok := group == 3 && whole+places > 0 && (places > 0 || !needsFraction) && (len(s) == 0 || isExponent(s))
+	ok := group == 3 && whole+places > 0 && (len(s) == 0 || isExponent(s))
 	return append(dst, s...), ok
 }
 
