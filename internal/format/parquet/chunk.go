@@ -228,12 +228,15 @@ func (c *chunk) takeDefs(e *entries, n int) (present int, err error) {
 	}
 	defs := extend(&e.defs, n)
 	fill(defs[:present], c.def)
-	for defs = defs[present:]; len(defs) > 0 && err == nil; {
-		step, more := min(len(defs), batch), 0
-		more, err = c.defs.readLevels(defs[:step], c.def, &c.scratch.int32s)
+	for defs = defs[present:]; len(defs) > 0; {
+		step := min(len(defs), batch)
+		more, err := c.defs.readLevels(defs[:step], c.def, &c.scratch.int32s)
+		if err != nil {
+			return 0, err
+		}
 		defs, present = defs[step:], present+more
 	}
-	return present, err
+	return present, nil
 }
 
 func (c *chunk) takeValues(n int) (err error) {

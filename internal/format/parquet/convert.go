@@ -124,42 +124,43 @@ func nanosFromInt96(dst []int64, src values) error {
 	return nil
 }
 
-// digits is the precision of a decimal column. Values are held to it because
+// decimals converts those of a column. Values are held to its precision because
 // the types of arithmetic on the column are derived from it.
-type digits int32
+type decimals struct {
+	physical format.Type
+	digits   int
+}
 
-func (p digits) exceeded() error {
-	return corrupt("a decimal has more than the column's %d digits", p)
+func (d decimals) exceeded() error {
+	return corrupt("a decimal has more than the column's %d digits", d.digits)
 }
 
 // narrow is for up to 18 digits.
-func (p digits) narrow(physical format.Type) conversion[int64] {
-	most := decimal128.GetScaleMultiplier(int(p)).LowBits() - 1
-	return func(dst []int64, src values) error {
-		switch {
-		case physical == format.Int64:
-			copy(cast[byte](dst), src.data)
-		case physical == format.Int32:
-			for i := range dst {
-				dst[i] = int64(int32At(src.data, i))
-			}
-		case src.offsets == nil && src.width <= 8:
-			data, width, spare := padded(src.data), src.width, uint(64-8*src.width)&63
-			for i := range dst {
-				dst[i] = int64(binary.BigEndian.Uint64(data[i*width:])) >> spare
-			}
-		default:
-			for i := range dst {
-				if err := p.fromBytes(cast[uint64](dst[i:i+1]), src.at(i)); err != nil {
-					return err
-				}
+func (d decimals) narrow(dst []int64, src values) error {
+	most := decimal128.GetScaleMultiplier(d.digits).LowBits() - 1
+	switch {
+	case d.physical == format.Int64:
+		copy(cast[byte](dst), src.data)
+	case d.physical == format.Int32:
+		for i := range dst {
+			dst[i] = int64(int32At(src.data, i))
+		}
+	case src.offsets == nil && src.width <= 8:
+		data, width, spare := padded(src.data), src.width, uint(64-8*src.width)
+		for i := range dst {
+			dst[i] = int64(binary.BigEndian.Uint64(data[i*width:i*width+8])) >> (spare & 63)
+		}
+	default:
+		for i := range dst {
+			if err := d.fromBytes(cast[uint64](dst[i:i+1]), src.at(i)); err != nil {
+				return err
 			}
 		}
-		if !within(dst, most) {
-			return p.exceeded()
-		}
-		return nil
 	}
+	if !within(dst, most) {
+		return d.exceeded()
+	}
+	return nil
 }
 
 // within reports whether no value is further than most from zero.
@@ -179,55 +180,53 @@ func within(values []int64, most uint64) bool {
 }
 
 // wide is for up to 38 digits.
-func (p digits) wide(physical format.Type) conversion[decimal128.Num] {
-	above := decimal128.GetScaleMultiplier(int(p))
-	below := above.Negate()
-	return func(dst []decimal128.Num, src values) error {
-		for i := range dst {
-			switch stored := src.at(i); {
-			case physical == format.Int32:
-				dst[i] = decimal128.FromI64(int64(int32At(stored, 0)))
-			case physical == format.Int64:
-				dst[i] = decimal128.FromI64(int64(binary.LittleEndian.Uint64(stored)))
-			case 8 < len(stored) && len(stored) <= 16:
-				high := int64(binary.BigEndian.Uint64(stored)) >> (128 - 8*len(stored))
-				dst[i] = decimal128.New(high, binary.BigEndian.Uint64(stored[len(stored)-8:]))
-			default:
-				if err := p.fromBytes(cast[uint64](dst[i:i+1]), stored); err != nil {
-					return err
-				}
-			}
-			if !dst[i].Less(above) || !below.Less(dst[i]) {
-				return p.exceeded()
-			}
-		}
-		return nil
-	}
-}
-
-func (p digits) widest(dst []decimal256.Num, src values) error {
-	above := decimal256.GetScaleMultiplier(int(p))
+func (d decimals) wide(dst []decimal128.Num, src values) error {
+	above := decimal128.GetScaleMultiplier(d.digits)
 	below := above.Negate()
 	for i := range dst {
-		if err := p.fromBytes(cast[uint64](dst[i:i+1]), src.at(i)); err != nil {
+		switch stored := src.at(i); {
+		case d.physical == format.Int32:
+			dst[i] = decimal128.FromI64(int64(int32At(stored, 0)))
+		case d.physical == format.Int64:
+			dst[i] = decimal128.FromI64(int64(binary.LittleEndian.Uint64(stored)))
+		case 8 < len(stored) && len(stored) <= 16:
+			high := int64(binary.BigEndian.Uint64(stored)) >> (128 - 8*len(stored))
+			dst[i] = decimal128.New(high, binary.BigEndian.Uint64(stored[len(stored)-8:]))
+		default:
+			if err := d.fromBytes(cast[uint64](dst[i:i+1]), stored); err != nil {
+				return err
+			}
+		}
+		if !dst[i].Less(above) || !below.Less(dst[i]) {
+			return d.exceeded()
+		}
+	}
+	return nil
+}
+
+func (d decimals) widest(dst []decimal256.Num, src values) error {
+	above := decimal256.GetScaleMultiplier(d.digits)
+	below := above.Negate()
+	for i := range dst {
+		if err := d.fromBytes(cast[uint64](dst[i:i+1]), src.at(i)); err != nil {
 			return err
 		}
 		if !dst[i].Less(above) || !below.Less(dst[i]) {
-			return p.exceeded()
+			return d.exceeded()
 		}
 	}
 	return nil
 }
 
 // fromBytes converts a big-endian two's complement number of any length to words, the lowest first.
-func (p digits) fromBytes(words []uint64, stored []byte) error {
+func (d decimals) fromBytes(words []uint64, stored []byte) error {
 	if len(stored) == 0 {
 		return corrupt("a decimal has no bytes")
 	}
 	dst, sign := cast[byte](words), byte(int8(stored[0])>>7)
 	for ; len(stored) > len(dst); stored = stored[1:] {
 		if stored[0] != sign || (stored[1]^sign)>>7 != 0 {
-			return p.exceeded()
+			return d.exceeded()
 		}
 	}
 	for i := range words {

@@ -184,18 +184,18 @@ func (l *leaf) timeType(t *format.TimeType, hint arrow.DataType) leafType {
 }
 
 func (l *leaf) decimalType(precision, scale int32) leafType {
-	p, typ := digits(precision), &arrow.Decimal128Type{Precision: precision, Scale: scale}
+	d, typ := decimals{l.physical, int(precision)}, &arrow.Decimal128Type{Precision: precision, Scale: scale}
 	switch {
 	case precision < 1 || precision > 76 || scale < 0 || scale > precision:
 	case !l.isBytes() && l.physical != format.Int32 && l.physical != format.Int64:
 	case precision <= 18 && !l.isNested:
-		compact := fixedOf(arrow.PrimitiveTypes.Int64, p.narrow(l.physical))
+		compact := fixedOf(arrow.PrimitiveTypes.Int64, d.narrow)
 		compact.typ = typ
 		return compact
 	case precision <= 38:
-		return fixedOf(typ, p.wide(l.physical))
+		return fixedOf(typ, d.wide)
 	case l.isBytes():
-		return fixedOf(&arrow.Decimal256Type{Precision: precision, Scale: scale}, p.widest)
+		return fixedOf(&arrow.Decimal256Type{Precision: precision, Scale: scale}, d.widest)
 	}
 	return leafType{}
 }
