@@ -139,10 +139,15 @@ func SkipLines(n int) ScanOption {
 	return textOption("SkipLines", func(o *csv.Options) { o.SkipLines = &n })
 }
 
-// SkipEmptyRows says whether a row of CSV with only delimiters, or an empty line in a file of
-// one column, is left out or is a row of NULLs, in place of judging by the rest of the file.
-func SkipEmptyRows(skip bool) ScanOption {
-	return textOption("SkipEmptyRows", func(o *csv.Options) { o.SkipEmptyRows = &skip })
+// SkipEmptyRows leaves out a row of CSV with only delimiters, and an empty line in a file of
+// one column. By default the rest of the file decides.
+func SkipEmptyRows() ScanOption {
+	return textOption("SkipEmptyRows", func(o *csv.Options) { o.SkipEmptyRows = new(true) })
+}
+
+// KeepEmptyRows makes a row of NULLs of what [SkipEmptyRows] would leave out.
+func KeepEmptyRows() ScanOption {
+	return textOption("KeepEmptyRows", func(o *csv.Options) { o.SkipEmptyRows = new(false) })
 }
 
 // ColumnNames names all the columns of CSV. Whether there is a header to skip is for [Header]

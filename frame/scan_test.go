@@ -110,3 +110,10 @@ func TestScansThatAreRefused(t *testing.T) {
 	_, err := frame.ScanIPC("*.arrow", frame.InFS(fstest.MapFS{})).Collect()
 	assert.ErrorIs(t, err, fs.ErrNotExist)
 }
+
+func TestEmptyRowsAreSkippedOrKept(t *testing.T) {
+	for rows, option := range map[int]frame.ScanOption{2: frame.SkipEmptyRows(), 3: frame.KeepEmptyRows()} {
+		f := frame.ScanCSV("", frame.ReadFrom(strings.NewReader("x\n1\n\n2.5\n")), option)
+		assert.Equal(t, rows, mustCollect(t, f).NumRows())
+	}
+}
