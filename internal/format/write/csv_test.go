@@ -27,7 +27,7 @@ func TestDelimitedOptions(t *testing.T) {
 func TestEscapeFormulas(t *testing.T) {
 	escaped := Options{Format: CSV, EscapeFormulas: true}
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@a": "'@a", "＝1": "'＝1", " =1": "' =1", "\ta": "\"'\ta\"", "\ra": "\"'\ra\"",
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@a": "'@a", "＝1": "'＝1", "\u00a0=1": "'\u00a0=1", "\ta": "\"'\ta\"", "\ra": "\"'\ra\"",
 		`="a"`: `"'=""a"""`, "a;=1": `"a;=1"`, "a=1": "a=1", "'a": "'a", "": `""`,
 	} {
 		assert.Equal(t, want+"\n"+want+"\n", writtenWith(t, escaped, record([]string{text}, texts(text))))

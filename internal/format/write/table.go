@@ -20,7 +20,8 @@ func (o *output) table() (sink, error) {
 		if shown.Rows += n; first > 0 {
 			shown.Head = append(shown.Head, rec.NewSlice(0, first))
 		}
-		tail := append(shown.Tail, rec.NewSlice(first, n))
+		shown.Tail = append(shown.Tail, rec.NewSlice(first, n))
+		tail := shown.Tail
 		for tailRows += n - first; tailRows > half; {
 			drop := min(tailRows-half, tail[0].NumRows())
 			if tail[0], tailRows = tail[0].NewSlice(drop, tail[0].NumRows()), tailRows-drop; tail[0].NumRows() == 0 {

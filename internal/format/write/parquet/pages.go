@@ -43,7 +43,7 @@ var encoders = sync.Pool{New: func() any { return new(encoder) }}
 func encodeChunk(l *leaf, parts []arrow.Array, codec format.CompressionCodec) (chunk, error) {
 	e := encoders.Get().(*encoder)
 	defer func() {
-		e.values.reset()
+		e.reset()
 		e.entries.reset()
 		e.definitions, e.repetitions, e.pages = e.definitions[:0], e.repetitions[:0], e.pages[:0]
 		encoders.Put(e)
