@@ -69,7 +69,8 @@ func Fields(fields []arrow.Field) []arrow.Field {
 }
 
 // MayHaveNulls stands in for NullN, which writes to an array that goroutines share.
-func MayHaveNulls(a arrow.Array) bool { return a.Data().NullN() != 0 && len(a.NullBitmapBytes()) > 0 }
+// The bitmap comes first: slicing a list of the type null writes the count of its elements.
+func MayHaveNulls(a arrow.Array) bool { return len(a.NullBitmapBytes()) > 0 && a.Data().NullN() != 0 }
 
 // Buffer returns a buffer of an array as values of type T, of which each row has so
 // many, from the array's first row on.
