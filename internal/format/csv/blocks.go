@@ -135,7 +135,7 @@ func (c *cutter) next(d *dialect, size int) (end int, err error) {
 		switch {
 		case c.failure() != nil:
 			return 0, c.failure()
-		case c.err != nil:
+		case errors.Is(c.err, io.EOF):
 			return end, nil
 		case beyond > maxRow:
 			return 0, from(c.offset, d.tooLong(c.ahead))

@@ -242,12 +242,13 @@ func (t *textBuilder) append(b *batch, c column) error {
 			data = slices.Grow(data[:end], end+length+short)
 			data = data[:cap(data)]
 		}
-		if length > short {
+		switch {
+		case length > short:
 			copy(data[end:], cell.of(c.text))
-		} else if length > 0 {
+		case length > 0:
 			moved := [short]byte(c.text[cell.start : cell.start+short])
 			*(*[short]byte)(data[end:]) = moved
-		} else if !b.isQuoted(cell, c.text) {
+		case !b.isQuoted(cell, c.text):
 			t.nulls.Add(len(offsets) - 1)
 		}
 		end += length

@@ -72,6 +72,9 @@ func (f *File) interpret(position int, h habits) reading {
 		r.forms, r.decimal = e.formatted, '.'
 		return r
 	}
+	if e.formatted.has(noteFormatted) && e.formatted.has(momentForms) && (e.common | e.dayFirst | e.monthFirst).has(momentForms) && f.order == unknownOrder {
+		r.forms |= formText // the usual spellings might contradict the format, which only some values fit
+	}
 	if r.decimal == 0 {
 		r.decimal, r.doubt = f.decimalMark(e, h, f.given[position] != nil)
 	}

@@ -118,6 +118,7 @@ func TestOptionsOfValues(t *testing.T) {
 		{"a\n01/02/24\n", Options{DateFormat: "mdy"}, `a date32 [2024-01-02]`},
 		{"a\n13/02/24\n", Options{DateFormat: "%y/%m/%d"}, `a date32 [2013-02-24]`},
 		{"a,b\n20240131,20240131\n2024-02-01,7\n", Options{DateFormat: "%Y%m%d"}, `a date32 [2024-01-31 2024-02-01]; b int64 [20240131 7]`},
+		{"a\n24/1/15\n24/1/16 10:00\n", Options{DateFormat: "%y/%m/%d"}, `a utf8 ["24/1/15" "24/1/16 10:00"]`},
 		{"a\n2024-01-02\n", Options{DateFormat: "%Y-%d-%m"}, `a date32 [2024-02-01]`},
 		{"a\n1.2.2024 13h05\n", Options{DateFormat: "%d.%m.%Y %Hh%M"}, `a timestamp[us] [2024-02-01T13:05:00]`},
 	} {

@@ -37,11 +37,11 @@ func NewFormat(format string) (*Format, error) {
 		case s[0] == '%':
 			f.steps = append(f.steps, step{literal: '%'})
 			continue
-		case strings.Contains("YymbhBdej", s[:1]):
+		case strings.ContainsRune("YymbhBdej", rune(s[0])):
 			f.hasDate = true
-		case strings.Contains("HIpMSgfn.z", s[:1]):
+		case strings.ContainsRune("HIpMSgfn.z", rune(s[0])):
 			f.hasClock = true
-		case !strings.Contains("aAuw", s[:1]):
+		case !strings.ContainsRune("aAuw", rune(s[0])):
 			return nil, fmt.Errorf("%%%.1s cannot be read from a file", s)
 		}
 		f.steps = append(f.steps, step{directive: s[0]})
