@@ -24,21 +24,94 @@ func scramble(x uint64) uint64 {
 	return x ^ x>>32
 }
 
-// hashes yields a hash of each value that is not NULL.
-func (c *Column) hashes() iter.Seq[uint64] {
-	return func(yield func(uint64) bool) {
+// hashBlock is the number of values that are hashed at a time.
+const hashBlock = 512
+
+// hashes yields blocks with a hash of each value that is not NULL, or of each such pair
+// of values with another column, if there is one.
+func (c *Column) hashes(other *Column) iter.Seq[[]uint64] {
+	return func(yield func([]uint64) bool) {
 		if _, err := c.Stats(); err != nil || c.Type.Kind == scalar.Null || c.Type.Kind.IsCarried() {
 			return
 		}
-		rep := c.Type.Rep()
-		for k := range c.chunks {
-			ch := &c.chunks[k]
-			for i := range ch.rows {
-				if ch.valid(i) && !yield(scramble(c.value(ch, i).hash(rep))) {
-					return
-				}
+		var own, others [hashBlock]uint64
+		first, second := hasher{c, c.chunks, 0}, hasher{other, nil, 0}
+		if other != nil {
+			second.rest = other.chunks
+		}
+		for len(first.rest) > 0 {
+			block, present := own[:min(hashBlock, first.left())], allPresent
+			if other != nil {
+				block = block[:min(len(block), second.left())]
+				present = second.take(others[:len(block)], present)
+			}
+			present = first.take(block, present)
+			for i := 0; other != nil && i < len(block); i++ {
+				block[i] = scramble(block[i] + 3*others[i])
+			}
+			if !yield(present.of(block)) {
+				return
 			}
 		}
+	}
+}
+
+// presence tells the rows of a block that are not NULL.
+type presence func(i int) bool
+
+var allPresent presence
+
+func (p presence) of(block []uint64) []uint64 {
+	if p == nil {
+		return block
+	}
+	kept := block[:0]
+	for i, h := range block {
+		if p(i) {
+			kept = append(kept, h)
+		}
+	}
+	return kept
+}
+
+// hasher goes through a column.
+type hasher struct {
+	column *Column
+	rest   []chunk
+	at     int
+}
+
+// left returns the rows to the end of the chunk.
+func (h *hasher) left() int { return h.rest[0].rows - h.at }
+
+// take hashes the next rows, and returns which of those that were present still are.
+func (h *hasher) take(block []uint64, present presence) presence {
+	c, ch, from := h.column, &h.rest[0], h.at
+	if h.at += len(block); h.at == ch.rows {
+		h.rest, h.at = h.rest[1:], 0
+	}
+	switch f, isPlain := c.form.(plain); {
+	case isPlain && f.rep == scalar.RepI64:
+		hashWords[uint64](block, ch.values[from*f.apart:], f.apart)
+	case isPlain && f.rep == scalar.RepI32:
+		hashWords[uint32](block, ch.values[from*f.apart:], f.apart)
+	default:
+		rep := c.Type.Rep()
+		for i := range block {
+			if ch.valid(from + i) {
+				block[i] = scramble(c.value(ch, from+i).hash(rep))
+			}
+		}
+	}
+	if ch.validity == nil {
+		return present
+	}
+	return func(i int) bool { return ch.valid(from+i) && (present == nil || present(i)) }
+}
+
+func hashWords[T uint32 | uint64](block []uint64, values []byte, stride int) {
+	for i := range block {
+		block[i] = scramble(uint64(at[T](values, i, stride)))
 	}
 }
 
@@ -56,21 +129,23 @@ func (c *Column) findUnique() bool {
 	}
 	table := make([]uint64, 1<<bits.Len64(uint64(values+values/2)))
 	mask, zeroSeen := uint64(len(table)-1), false
-	for h := range c.hashes() {
-		if h == 0 {
-			if zeroSeen {
-				return false
+	for block := range c.hashes(nil) {
+		for _, h := range block {
+			if h == 0 {
+				if zeroSeen {
+					return false
+				}
+				zeroSeen = true
+				continue
 			}
-			zeroSeen = true
-			continue
-		}
-		slot := h & mask
-		for ; table[slot] != 0; slot = (slot + 1) & mask {
-			if table[slot] == h {
-				return false
+			slot := h & mask
+			for ; table[slot] != 0; slot = (slot + 1) & mask {
+				if table[slot] == h {
+					return false
+				}
 			}
+			table[slot] = h
 		}
-		table[slot] = h
 	}
 	return true
 }
@@ -83,7 +158,7 @@ func (c *Column) estimateDistinct() int64 {
 	if f, ok := c.form.(*indexed); ok && err == nil {
 		return f.used.Distinct()
 	}
-	return min(countDistinct(c.hashes()), c.Rows-c.nulls)
+	return min(countDistinct(c.hashes(nil)), c.Rows-c.nulls)
 }
 
 // DistinctPairs is Distinct for the pairs of values that c and another column of its
@@ -97,35 +172,23 @@ func (c *Column) DistinctPairs(other *Column) int64 {
 		if c.pairs == nil {
 			c.pairs = map[weak.Pointer[Column]]int64{}
 		}
-		count = min(countDistinct(c.pairHashes(other)), c.Rows)
+		count = min(countDistinct(c.hashes(other)), c.Rows)
 		c.pairs[key] = count
 	}
 	return count
 }
 
-func (c *Column) pairHashes(other *Column) iter.Seq[uint64] {
-	return func(yield func(uint64) bool) {
-		rest, at, rep, otherRep := other.chunks, 0, c.Type.Rep(), other.Type.Rep()
-		for _, ch := range c.eachChunk() {
-			for i := range ch.rows {
-				if ch.valid(i) && rest[0].valid(at) && !yield(scramble(scramble(c.value(ch, i).hash(rep))+other.value(&rest[0], at).hash(otherRep))) {
-					return
-				}
-				if at++; at == rest[0].rows {
-					rest, at = rest[1:], 0
-				}
-			}
-		}
-	}
-}
-
 // countDistinct is HyperLogLog, with linear counting for small numbers.
-func countDistinct(hashes iter.Seq[uint64]) int64 {
+func countDistinct(hashes iter.Seq[[]uint64]) int64 {
 	const precision = 12
 	const m = 1 << precision
 	var ranks [m]uint8
-	for h := range hashes {
-		ranks[h%m] = max(ranks[h%m], uint8(bits.LeadingZeros64(h|(m-1))+1))
+	for block := range hashes {
+		for _, h := range block {
+			if rank := uint8(bits.LeadingZeros64(h|(m-1)) + 1); rank > ranks[h%m] {
+				ranks[h%m] = rank
+			}
+		}
 	}
 	var harmonic, empty float64
 	for _, r := range ranks {

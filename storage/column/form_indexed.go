@@ -62,6 +62,15 @@ func indexAt[T integer](ch *chunk, i int) uint64 {
 }
 
 func markUsed[T integer](ch *chunk, used []bool) int {
+	if ch.validity == nil {
+		for i, index := range unsafe.Slice((*T)(unsafe.Pointer(&ch.values[0])), ch.rows) {
+			if uint64(index) >= uint64(len(used)) {
+				return i
+			}
+			used[index] = true
+		}
+		return -1
+	}
 	for i := range ch.rows {
 		if !ch.valid(i) {
 			continue

@@ -58,14 +58,26 @@ func (e *extent[T]) add(v T) {
 
 // addAll is add for each value. Once they have descended, only the bounds are left to find.
 func (e *extent[T]) addAll(values []T) {
-	for ; len(values) > 0 && !e.descends; values = values[1:] {
+	if len(values) > 0 && !e.descends {
 		e.add(values[0])
+		ascent, repeats := 1, 0
+		for ; ascent < len(values) && values[ascent] >= values[ascent-1]; ascent++ {
+			if values[ascent] == values[ascent-1] {
+				repeats++
+			}
+		}
+		e.hi, e.descends = max(e.hi, values[ascent-1]), e.descends || ascent < len(values)
+		e.repeated, values = e.repeated || repeats > 0 || e.descends, values[ascent:]
 	}
 	lo, hi := e.lo, e.hi
-	for _, v := range values {
-		if v < lo || v > hi {
-			lo, hi = min(lo, v), max(hi, v)
+	for ; len(values) >= 4; values = values[4:] { // one rare branch for four values
+		if width := uint64(hi) - uint64(lo); max(uint64(values[0])-uint64(lo), uint64(values[1])-uint64(lo)) > width ||
+			max(uint64(values[2])-uint64(lo), uint64(values[3])-uint64(lo)) > width {
+			lo, hi = min(lo, values[0], values[1], values[2], values[3]), max(hi, values[0], values[1], values[2], values[3])
 		}
+	}
+	for _, v := range values {
+		lo, hi = min(lo, v), max(hi, v)
 	}
 	e.lo, e.hi = lo, hi
 }
