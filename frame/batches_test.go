@@ -29,9 +29,9 @@ func idRecord(mem memory.Allocator, values ...float64) arrow.Record {
 	return b.NewRecord()
 }
 
-func idsOf(t *testing.T, f *frame.Frame) []float64 {
+func idsOf(t *testing.T, f *frame.Frame, opts ...frame.Option) []float64 {
 	t.Helper()
-	return mustColumn[float64](t, mustCollect(t, f), "id")
+	return mustColumn[float64](t, mustCollect(t, f, opts...), "id")
 }
 
 func requireFreed(t *testing.T, mem *memory.CheckedAllocator) {

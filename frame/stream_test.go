@@ -227,3 +227,9 @@ func TestStreamBesideASideWithMedians(t *testing.T) {
 	f := frame.FromReader(counting(4, 1)).Join(medians, frame.On("id")).Agg(frame.Col("median").Sum())
 	assert.Equal(t, []float64{30}, mustColumn[float64](t, mustCollect(t, f), "median"))
 }
+
+func TestLongReaderOnTheRightIsScreened(t *testing.T) {
+	r := counting(400, 1<<15)
+	assert.Equal(t, []float64{-1}, idsOf(t, ids(5, -1, 6_000_000).AntiJoin(frame.FromReader(r), frame.On("id")), frame.Threads(2)))
+	assert.Less(t, r.peak.Load(), int64(48<<20))
+}

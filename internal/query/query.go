@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"math"
 	"sync"
 	"time"
 
@@ -15,6 +14,7 @@ import (
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
 	"github.com/quiver-frame/quiver/plan"
+	"github.com/quiver-frame/quiver/plan/split"
 	"github.com/quiver-frame/quiver/storage/column"
 )
 
@@ -39,7 +39,7 @@ type Stream struct {
 }
 
 // Endless is the number of rows of a stream whose end, and pace, are unknown.
-const Endless = math.MaxInt64 / 4
+const Endless = split.Endless
 
 // Rows is a result, or a part of one. It belongs to the garbage collector.
 type Rows struct {

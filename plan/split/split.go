@@ -8,6 +8,7 @@
 package split
 
 import (
+	"math"
 	"slices"
 
 	"github.com/quiver-frame/quiver/im"
@@ -17,6 +18,9 @@ import (
 
 // Sizes gives the expected rows of each scan that may be streamed.
 type Sizes map[*plan.Scan]int64
+
+// Endless is the size of a stream whose end, and pace, are unknown.
+const Endless = math.MaxInt64 / 4
 
 // Stage is what runs on each batch of some scans.
 type Stage struct {
