@@ -69,16 +69,14 @@ func (f *Frame) Collect(opts ...Option) (*Table, error) {
 // when ctx ends.
 func (f *Frame) CollectContext(ctx context.Context, opts ...Option) (*Table, error) {
 	return collect(ctx, "Collect", opts, func(ctx context.Context, r *query.Runner) (names []string, rows query.Rows, err error) {
-		root, rows, ok := f.preview(ctx, r)
-		if !ok {
-			stop := r.Timing(query.Planning)
-			root, err = f.node()
-			if stop(); err != nil {
-				return nil, rows, err
-			}
-			rows, err = r.Collect(ctx, root)
+		o, err := f.open(ctx, r)
+		if err != nil {
+			return nil, rows, err
 		}
-		return root.Schema().Names(), rows, err
+		if !o.answered {
+			o.rows, err = r.Collect(ctx, o.root)
+		}
+		return o.root.Schema().Names(), o.rows, err
 	})
 }
 

@@ -65,20 +65,55 @@ func scanSource(op, name string, from scan.Source, partial bool) (plan.Node, err
 	return (&source{op: op, name: name, stream: stream, partial: partial}).scanLike(from.Schema())
 }
 
+// open returns the plan of a query, and its rows if a preview has found them. It stops
+// waiting for the types of files when ctx ends; they are still found, for a later query.
+func (f *Frame) open(ctx context.Context, r *query.Runner) (opened, error) {
+	defer r.Timing(query.Planning)()
+	find := func() (o opened, err error) {
+		defer guard("Collect", &err)
+		if o = f.preview(ctx, r); !o.answered {
+			o.root, err = f.node()
+		}
+		return o, err
+	}
+	if ctx.Done() == nil {
+		return find()
+	}
+	var o opened
+	failed := make(chan error, 1)
+	go func() {
+		var err error
+		o, err = find()
+		failed <- err
+	}()
+	select {
+	case err := <-failed:
+		return o, err
+	case <-ctx.Done():
+		return opened{}, ctx.Err()
+	}
+}
+
+type opened struct {
+	root     plan.Node
+	answered bool
+	rows     query.Rows
+}
+
 // preview answers a chain that only shows the first rows of a large text file from its
 // start, if that has enough of them. It spares the pass that settles the types.
-func (f *Frame) preview(ctx context.Context, r *query.Runner) (root plan.Node, rows query.Rows, ok bool) {
+func (f *Frame) preview(ctx context.Context, r *query.Runner) opened {
 	if f == nil || f.draft == nil {
-		return nil, rows, false
+		return opened{}
 	}
 	root, err := f.draft()
 	if err != nil {
-		return nil, rows, false // any true error comes again from the whole file
+		return opened{} // any true error comes again from the whole file
 	}
 	limit, from := query.Preview(root)
 	if s, _ := from.(*source); s == nil || !s.partial || limit < 1 {
-		return nil, rows, false
+		return opened{}
 	}
-	rows, err = (&query.Runner{Threads: r.Threads}).Collect(ctx, root)
-	return root, rows, err == nil && rows.Count == limit
+	rows, err := (&query.Runner{Threads: r.Threads}).Collect(ctx, root)
+	return opened{root, err == nil && rows.Count == limit, rows}
 }

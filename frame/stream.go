@@ -59,19 +59,19 @@ func (f *Frame) eachRecord(ctx context.Context, opts []Option, yield func(arrow.
 	if err != nil {
 		return err
 	}
-	root, rows, ok := f.preview(ctx, r)
-	parts := func(yield func(query.Rows, error) bool) { yield(rows, nil) }
-	if !ok {
-		if root, err = f.node(); err != nil {
-			return err
-		}
-		parts = r.Each(ctx, root)
+	o, err := f.open(ctx, r)
+	if err != nil {
+		return err
 	}
-	for part, err := range iter.Seq2[query.Rows, error](parts) {
+	parts := r.Each(ctx, o.root)
+	if o.answered {
+		parts = func(yield func(query.Rows, error) bool) { yield(o.rows, nil) }
+	}
+	for part, err := range parts {
 		if err != nil {
 			return err
 		}
-		for rec := range recordsOf(root, part) {
+		for rec := range recordsOf(o.root, part) {
 			if err := ctx.Err(); err != nil || !yield(rec) {
 				return err
 			}

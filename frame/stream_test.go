@@ -233,3 +233,17 @@ func TestLongReaderOnTheRightIsScreened(t *testing.T) {
 	assert.Equal(t, []float64{-1}, idsOf(t, ids(5, -1, 6_000_000).AntiJoin(frame.FromReader(r), frame.On("id")), frame.Threads(2)))
 	assert.Less(t, r.peak.Load(), int64(48<<20))
 }
+
+func TestCancelDoesNotWaitForTheTypesOfAFile(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	settled := make(chan struct{})
+	f := scanOf(func(int64) (scan.Source, error) {
+		cancel()
+		<-settled
+		return decades{pieces: 1, decoded: new([4]bool)}, nil
+	}).Select("id")
+	_, err := f.CollectContext(ctx)
+	require.ErrorIs(t, err, context.Canceled)
+	close(settled)
+	assert.Len(t, idsOf(t, f), 10)
+}

@@ -103,7 +103,6 @@ func (f *flow) run(ctx context.Context, out sink) error {
 	done := 0
 	for part, err := range scan.Ordered(batches, lanes, func(b *batch) (Rows, error) { return f.process(ctx, b, f.Threads/lanes) }) {
 		if done++; err == nil && done > 1 {
-			live[1].release()
 			live = append(live[:1], live[2:]...)
 		}
 		if err == nil {
@@ -140,6 +139,9 @@ func (f *flow) pace(ctx context.Context) (lanes int, next func() Size) {
 	}
 	if f.stage.Limit != nil || eager && endless || sides > size.Rows/2 {
 		lanes = 1
+	}
+	if eager { // its results wait in memory too
+		size.Bytes = (size.Bytes + 1) / 2
 	}
 	share := int64(f.Threads / lanes)
 	size = Size{size.Rows * share, size.Bytes * share}
@@ -179,6 +181,7 @@ func (f *flow) batches(ctx context.Context, sizes func() Size) iter.Seq2[*batch,
 				if b.table != nil {
 					b.table.Release()
 				}
+				b.pieces, b.table = nil, nil
 				for _, p := range b.pieces {
 					if p.Recycle != nil {
 						p.Recycle()
@@ -208,6 +211,9 @@ func (f *flow) batches(ctx context.Context, sizes func() Size) iter.Seq2[*batch,
 }
 
 func (f *flow) process(ctx context.Context, b *batch, threads int) (Rows, error) {
+	if b.before != nil {
+		defer b.release()
+	}
 	if err := f.decode(ctx, b, threads); err != nil {
 		return Rows{}, sourceOf(f.branch.Scan).Blame(err)
 	}
