@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -80,7 +81,7 @@ func TestEachScanOptionOverridesAGuess(t *testing.T) {
 		{"a,b\n1,2\n", with(frame.AllText(), frame.ColumnType("b", arrow.PrimitiveTypes.Int8)), "a utf8, b int8"},
 		{"a\n1\n", with(frame.PathColumn("file")), "a int64, file utf8"},
 	} {
-		opts := append(c.opts, frame.ReadFrom(strings.NewReader(c.text)))
+		opts := append(slices.Clone(c.opts), frame.ReadFrom(strings.NewReader(c.text)))
 		for range 2 { // the reader serves both
 			schema, err := frame.ScanCSV("", opts...).Schema()
 			if assert.NoError(t, err, c.text) {

@@ -106,7 +106,8 @@ func TestReaderOfAResult(t *testing.T) {
 
 func TestPanicInTheLoopIsTheUsers(t *testing.T) {
 	assert.PanicsWithValue(t, "mine", func() {
-		for range ids(1).Batches(t.Context()) {
+		for _, err := range ids(1).Batches(t.Context()) {
+			require.NoError(t, err)
 			panic("mine")
 		}
 	})

@@ -18,7 +18,7 @@ func ExampleQuery() {
 	table, err := late.Sort(frame.Col("late").Desc()).Collect()
 	fmt.Println(table, err)
 
-	_, err = sql.Query(`SELECT orgin FROM trips`, sql.Tables{"trips": trips}).Collect()
+	_, err = sql.Query(`SELECT orign FROM trips`, sql.Tables{"trips": trips}).Collect()
 	fmt.Println(err)
 	// Output:
 	// shape: (2, 2)
@@ -30,7 +30,7 @@ func ExampleQuery() {
 	// │ SFO    ┆    2 │
 	// │ JFK    ┆    1 │
 	// └────────┴──────┘ <nil>
-	// quiver: SQL: unknown column "orgin"; nearest: "Origin", "Delay" (line 1, column 8)
-	//   SELECT orgin FROM trips
+	// quiver: SQL: unknown column "orign"; nearest: "Origin", "Delay" (line 1, column 8)
+	//   SELECT orign FROM trips
 	//          ^
 }

@@ -44,7 +44,9 @@ func (f file) Pieces(_ context.Context, r format.Request) iter.Seq2[format.Piece
 			if r.Skip != nil && r.Skip(part.summary) {
 				continue
 			}
-			decode := func(context.Context, int) (arrow.Table, error) { return part.decoded(r.Columns, from/f.step%4 != 2), nil }
+			decode := func(context.Context, int) (arrow.Table, error) {
+				return part.decoded(r.Columns, from/f.step%4 != 2), nil
+			}
 			if !yield(format.Piece{Rows: int64(len(part.Rows)), Decode: decode}, nil) {
 				return
 			}

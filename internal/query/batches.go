@@ -181,12 +181,12 @@ func (f *flow) batches(ctx context.Context, sizes func() Size) iter.Seq2[*batch,
 				if b.table != nil {
 					b.table.Release()
 				}
-				b.pieces, b.table = nil, nil
 				for _, p := range b.pieces {
 					if p.Recycle != nil {
 						p.Recycle()
 					}
 				}
+				b.pieces, b.table = nil, nil
 			})
 			pieces, joined, room = nil, b.joined, sizes()
 			return yield(b, nil)

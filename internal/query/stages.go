@@ -104,8 +104,8 @@ func isLarge(ctx context.Context, s *plan.Scan, rows int64) bool {
 	}
 	varies := func(f plan.Field) bool { return f.Info.Kind.IsText() || f.Info.Kind.IsCarried() }
 	if stream := streamOf(s); !stream.Once && slices.ContainsFunc(s.Schema(), varies) {
-		for p := range stream.Pieces(ctx, scan.Request{Columns: s.Columns}, 1) {
-			return p.Rows < rows && float64(rows)*float64(p.Bytes) > most*float64(max(p.Rows, 1))
+		for p, err := range stream.Pieces(ctx, scan.Request{Columns: s.Columns}, 1) {
+			return err == nil && p.Rows < rows && float64(rows)*float64(p.Bytes) > most*float64(max(p.Rows, 1))
 		}
 	}
 	return false

@@ -125,7 +125,10 @@ func keepsExistence(n plan.Node, conds []scalar.Expr) bool {
 type Reading bool
 
 // The readings.
-const Guarded, Certain Reading = false, true
+const (
+	Guarded Reading = false
+	Certain Reading = true
+)
 
 // Scalar returns the value in the one column of a subquery, and left with what it
 // needs. The value is NULL without a row, and an error where it is read of several.

@@ -209,8 +209,9 @@ func (r *rows) share(n *pg.Node, fromTop bool) (scalar.Expr, error) {
 
 // joinArguments returns the text that string_agg joins, and its separator.
 func (r *rows) joinArguments(a aggregate, args []*pg.Node) ([]scalar.Expr, error) {
-	separator, err := scalar.NewText(scalar.String, ","), error(nil)
+	separator := scalar.NewText(scalar.String, ",")
 	if len(args) == 2 {
+		var err error
 		if separator, err = r.constant(args[1], scalar.Of(scalar.String), "a separator"); err != nil {
 			return nil, err
 		}
