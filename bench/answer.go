@@ -4,13 +4,51 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
 )
 
 var errWrongAnswer = errors.New("wrong answer")
 
 // An answer is the rows of a result, or for a large one the rows of its checksum.
 type answer struct{ rows []row }
+
+func answerOf(q *query, rec arrow.Record) (*answer, error) {
+	if q.large {
+		return checksumOf(rec)
+	}
+	rows, err := rowsOf(rec)
+	return &answer{rows}, err
+}
+
+// roughly lets an engine compute fractions its own way: in floats, or to fewer places.
+// In a column that has one, the numbers of both answers become floats with a wide tolerance.
+func roughly(got, want *answer) (_, _ *answer) {
+	fractional := map[int]bool{}
+	for _, r := range slices.Concat(got.rows, want.rows) {
+		for i, c := range r {
+			fractional[i] = fractional[i] || c.kind == floatKind || c.kind == exactKind && strings.Contains(c.text, ".")
+		}
+	}
+	rough := func(a *answer) *answer {
+		rows := make([]row, len(a.rows))
+		for n, r := range a.rows {
+			rows[n] = slices.Clone(r)
+			for i, c := range r {
+				if c.kind == exactKind {
+					c.float, _ = strconv.ParseFloat(c.text, 64)
+				}
+				if fractional[i] && (c.kind == exactKind || c.kind == floatKind) {
+					rows[n][i] = cell{kind: floatKind, float: c.float, rough: true}
+				}
+			}
+		}
+		return &answer{rows}
+	}
+	return rough(got), rough(want)
+}
 
 // check compares got with want, the answer to q without its LIMIT.
 //

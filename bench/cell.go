@@ -34,7 +34,8 @@ type cell struct {
 	kind  cellKind
 	text  string // the one spelling of a value that is not a float; a struct's field names
 	float float64
-	parts row // of a list or a struct
+	rough bool // the float may be off by roughTolerance
+	parts row  // of a list or a struct
 }
 
 type row []cell
@@ -90,12 +91,18 @@ func (c cell) String() string {
 // tolerance is the relative error allowed in floats, whose sums depend on order.
 const tolerance = 1e-9
 
+// roughTolerance admits a quotient that is cut to six places.
+const roughTolerance = 1e-4
+
 func (c cell) matches(d cell) bool { return c.within(tolerance, d) }
 
 func (c cell) within(tolerance float64, d cell) bool {
 	if c.kind != floatKind || d.kind != floatKind {
 		return c.kind == d.kind && c.text == d.text &&
 			slices.EqualFunc(c.parts, d.parts, func(x, y cell) bool { return x.within(tolerance, y) })
+	}
+	if c.rough {
+		tolerance = roughTolerance
 	}
 	x, y := c.float, d.float
 	return x == y || math.IsNaN(x) && math.IsNaN(y) || math.Abs(x-y) <= tolerance*min(math.Abs(x), math.Abs(y)) && !math.IsInf(x, 0)

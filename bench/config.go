@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -34,8 +35,9 @@ type config struct {
 	args  []string // for a child process
 	probe string   // in such a process, the peer and the case whose memory it measures
 
-	flights, dataDir string
-	log              *log.Logger
+	flights, dataDir, python, chart string
+	missing                         map[string]error // why a peer could not be installed
+	log                             *log.Logger
 }
 
 func parseFlags(args []string, stderr io.Writer) (*config, error) {
@@ -58,6 +60,8 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 	flags.BoolVar(&cfg.memory, "memory", false, "also measure each peer's peak memory, in a process of its own")
 	flags.StringVar(&cfg.flights, "flights", "", "`folder` with flights.parquet and airports.csv (default "+fullFlights+", else the extract)")
 	flags.StringVar(&cfg.dataDir, "data", "", "`folder` for generated data (default quiver-bench in the user's cache folder)")
+	flags.StringVar(&cfg.python, "python", "python3", "the `interpreter` whose virtual environment gets Hyper, Polars and DataFusion")
+	flags.StringVar(&cfg.chart, "chart", "", "also draw the geometric means in this SVG `file`")
 	err := flags.Parse(args)
 	if err != nil {
 		return nil, err
@@ -136,12 +140,29 @@ func (c *config) scaleOf(suite string) float64 {
 	return c.scales[""]
 }
 
-// forSection leaves out the other peers, cold times and memory if s times Quiver alone.
+// install leaves out the peers that no section needs, and those that cannot be installed.
+func (c *config) install(ctx context.Context, sections []section) {
+	c.missing = map[string]error{}
+	c.peers = slices.DeleteFunc(c.peers, func(name string) bool {
+		if !peers[name].isOutside() {
+			return false
+		}
+		if !slices.ContainsFunc(sections, func(s section) bool { return slices.Contains(s.outside, name) }) {
+			return true
+		}
+		if err := peers[name].install(ctx, c); err != nil {
+			c.missing[name] = err
+		}
+		return c.missing[name] != nil
+	})
+}
+
+// forSection leaves out the peers that s does not have, and cold times and memory if it times Quiver alone.
 func (c *config) forSection(s section) *config {
-	if s.alone == nil {
-		return c
+	own := *c
+	own.peers = slices.DeleteFunc(slices.Clone(c.peers), func(name string) bool { return peers[name].isOutside() && !slices.Contains(s.outside, name) })
+	if s.alone != nil {
+		own.peers, own.cold, own.memory = []string{quiverName}, 0, false
 	}
-	alone := *c
-	alone.peers, alone.cold, alone.memory = []string{quiverName}, 0, false
-	return &alone
+	return &own
 }

@@ -46,6 +46,9 @@ func run(ctx context.Context, cfg *config, out io.Writer) error {
 	if cfg.explain != "" {
 		return explain(ctx, cfg, sections, out)
 	}
+	if cfg.install(ctx, sections); len(cfg.peers) == 0 {
+		return errors.New("none of the peers can run these cases")
+	}
 	r, err := newRunner(ctx, cfg)
 	if err != nil {
 		return err
@@ -55,8 +58,11 @@ func run(ctx context.Context, cfg *config, out io.Writer) error {
 		return err
 	}
 	var failures []error
+	var bars []bar
 	for _, s := range sections {
-		r.cfg = cfg.forSection(s)
+		if r.cfg = cfg.forSection(s); len(r.cfg.peers) == 0 {
+			continue
+		}
 		rows := r.measureSection(ctx, s)
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -69,6 +75,10 @@ func run(ctx context.Context, cfg *config, out io.Writer) error {
 		if _, err := io.WriteString(out, r.table(s, rows)); err != nil {
 			return err
 		}
+		bars = append(bars, r.bars(s, rows)...)
+	}
+	if cfg.chart != "" {
+		failures = append(failures, os.WriteFile(cfg.chart, []byte(chart(bars, cfg.threads)), 0o644))
 	}
 	return errors.Join(failures...)
 }

@@ -13,6 +13,7 @@ import (
 type timing struct {
 	best      time.Duration
 	overLimit bool
+	failure   error // of a peer outside the process
 }
 
 // A measurement is one row of the report. If err is set, no time counts.
@@ -112,7 +113,7 @@ func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string
 	// Round 0 warms up: it reads tables, takes statistics and compiles.
 	for round := range r.cfg.repeats + 1 {
 		for _, name := range r.cfg.peers {
-			if tooSlow[name] {
+			if tooSlow[name] || m.times[name].failure != nil {
 				continue
 			}
 			elapsed, err := r.runOnce(ctx, name, q, want)
@@ -120,6 +121,8 @@ func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string
 			switch {
 			case errors.Is(err, errOverLimit):
 				tooSlow[name] = !timed
+			case err != nil && peers[name].isOutside() && ctx.Err() == nil:
+				m.times[name] = timing{failure: err}
 			case err != nil:
 				return fmt.Errorf("%s: %w", peers[name].title, err)
 			case round > 0 && (!timed || elapsed < t.best):
@@ -201,6 +204,11 @@ func (r *runner) runOnce(ctx context.Context, name string, q *query, want *answe
 	if err != nil {
 		return 0, err
 	}
+	if peers[name].isOutside() {
+		if err := s.prepare(ctx, q); err != nil {
+			return 0, err
+		}
+	}
 	// No peer should share the cores with another's garbage or spinning threads.
 	if r.cfg.pause > 0 {
 		runtime.GC()
@@ -222,6 +230,9 @@ func (r *runner) runOnce(ctx context.Context, name string, q *query, want *answe
 	got, err := out.read(ctx)
 	if err != nil {
 		return 0, err
+	}
+	if peers[name].isOutside() && !q.large {
+		got, want = roughly(got, want)
 	}
 	return out.elapsed, check(q, got, want)
 }

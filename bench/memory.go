@@ -31,7 +31,7 @@ func measureMemory(ctx context.Context, cfg *config, m *measurement) error {
 	}
 	m.memory = map[string]footprint{}
 	for _, name := range cfg.peers {
-		if m.times[name].overLimit {
+		if m.times[name].overLimit || peers[name].isOutside() {
 			continue
 		}
 		var complaint strings.Builder

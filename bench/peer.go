@@ -9,9 +9,14 @@ import (
 type peer struct {
 	title   string
 	version func(ctx context.Context) string
+	// install is set for a peer outside this process. Such a one runs only the sections that
+	// name it, may round its numbers, and does not fail the run if it cannot answer.
+	install func(ctx context.Context, cfg *config) error
 	// open puts a dataset in the engine's best form in memory.
 	open func(ctx context.Context, cfg *config, data *dataset, files tableFiles) (session, error)
 }
+
+func (p peer) isOutside() bool { return p.install != nil }
 
 // peers holds every peer by name. Each peer_*.go file adds its own.
 var peers = map[string]peer{}

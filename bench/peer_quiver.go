@@ -75,13 +75,7 @@ func (s *quiverSession) run(ctx context.Context, q *query) (outcome, error) {
 		return outcome{elapsed: time.Since(start)}, err
 	}
 	table, err := s.collect(ctx, q)
-	return outcome{time.Since(start), func(context.Context) (*answer, error) {
-		if q.large {
-			return checksumOf(table.Record())
-		}
-		rows, err := rowsOf(table.Record())
-		return &answer{rows: rows}, err
-	}}, err
+	return outcome{time.Since(start), func(context.Context) (*answer, error) { return answerOf(q, table.Record()) }}, err
 }
 
 func (s *quiverSession) collect(ctx context.Context, q *query) (*frame.Table, error) {

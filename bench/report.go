@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -21,6 +22,9 @@ func (r *runner) preamble(ctx context.Context) string {
 		hardware(), strings.Join(append(versions, toolchain()), ", "), cfg.threads, cfg.repeats)
 	if len(r.rivals()) > 0 {
 		text += "- A ratio is the peer's time over Quiver's: below 1, Quiver loses.\n"
+	}
+	for _, name := range slices.Sorted(maps.Keys(cfg.missing)) {
+		text += fmt.Sprintf("- **%s is missing**, as it could not be installed: %v\n", peers[name].title, cfg.missing[name])
 	}
 	if cfg.chunk > 0 {
 		text += fmt.Sprintf("- Quiver's inputs are in chunks of %d rows.\n", cfg.chunk)
@@ -61,7 +65,7 @@ func (r *runner) columns(passed []measurement) []reportColumn {
 	for _, name := range r.cfg.peers {
 		columns = append(columns, reportColumn{
 			title: peers[name].title,
-			cell:  func(m measurement) string { return bound(m.times[name].overLimit) + formatTime(m.times[name].best) },
+			cell:  func(m measurement) string { return m.times[name].String() },
 		})
 		if slices.Contains(r.rivals(), name) {
 			columns = append(columns, reportColumn{
@@ -109,8 +113,14 @@ func (r *runner) table(s section, rows []measurement) string {
 	if slices.ContainsFunc(columns, func(c reportColumn) bool { return c.mean != "" }) && len(passed) == len(rows) {
 		line("geometric mean", func(c reportColumn) string { return c.mean })
 	}
-	if r.cfg.memory {
-		for _, name := range r.rivals() {
+	for _, name := range r.rivals() {
+		for _, m := range passed {
+			if err := m.times[name].failure; err != nil {
+				cause, _, _ := strings.Cut(err.Error(), "\n")
+				text += fmt.Sprintf("\n%s failed %s: %.200s\n", peers[name].title, m.query.name, cause)
+			}
+		}
+		if r.cfg.memory && !peers[name].isOutside() {
 			text += "\n" + memorySummary(name, passed) + "\n"
 		}
 	}
@@ -120,12 +130,51 @@ func (r *runner) table(s section, rows []measurement) string {
 	return text
 }
 
-// meanRatio is the geometric mean of a peer's times over Quiver's. It is a lower
-// bound if one of those times is.
+func (t timing) String() string {
+	if t.failure != nil {
+		return "failed"
+	}
+	return bound(t.overLimit) + formatTime(t.best)
+}
+
+// meanRatio is the geometric mean of a peer's times over Quiver's, in the cases that it
+// answered. It is a lower bound if one of those times is.
 func meanRatio(name string, rows []measurement) string {
-	overLimit := slices.ContainsFunc(rows, func(m measurement) bool { return m.times[name].overLimit })
-	mean := geometricMean(rows, func(m measurement) float64 { return m.times[name].best.Seconds() / m.quiverTime().Seconds() })
-	return bound(overLimit) + threeDigits(mean) + "x"
+	timed := answeredBy(name, rows)
+	if len(timed) == 0 {
+		return "-"
+	}
+	overLimit := slices.ContainsFunc(timed, func(m measurement) bool { return m.times[name].overLimit })
+	text := bound(overLimit) + threeDigits(meanOver(name, timed)) + "x"
+	if len(timed) < len(rows) {
+		text += fmt.Sprintf(" (%d of %d)", len(timed), len(rows))
+	}
+	return text
+}
+
+func answeredBy(name string, rows []measurement) []measurement {
+	return slices.DeleteFunc(slices.Clone(rows), func(m measurement) bool { return m.times[name].failure != nil })
+}
+
+func meanOver(name string, rows []measurement) float64 {
+	return geometricMean(rows, func(m measurement) float64 { return m.times[name].best.Seconds() / m.quiverTime().Seconds() })
+}
+
+// againstTheFastest is a summary that takes the best peer of each case.
+func againstTheFastest(rows []measurement) string {
+	mean := geometricMean(rows, func(m measurement) float64 {
+		best := math.Inf(1)
+		for name, t := range m.times {
+			if name != quiverName && t.failure == nil {
+				best = min(best, t.best.Seconds())
+			}
+		}
+		return best / m.quiverTime().Seconds()
+	})
+	if math.IsInf(mean, 0) || len(rows) == 0 {
+		return "No peer answered every case."
+	}
+	return fmt.Sprintf("Against the fastest peer of each case, the geometric mean is %sx.", threeDigits(mean))
 }
 
 // geometricMean takes one figure of each case.
@@ -183,6 +232,8 @@ func threeDigits(x float64) string {
 		return fmt.Sprintf("%.0f", x)
 	case x >= 10:
 		return fmt.Sprintf("%.1f", x)
+	case x < 0.1:
+		return fmt.Sprintf("%.3f", x)
 	}
 	return fmt.Sprintf("%.2f", x)
 }

@@ -28,6 +28,9 @@ func (r *runner) memoryColumns(what string, figure func(footprint) int64, passed
 		return threeDigits(math.Exp(logs/float64(len(rows)))) + "x"
 	}
 	for _, name := range r.cfg.peers {
+		if peers[name].isOutside() {
+			continue
+		}
 		columns = append(columns, reportColumn{title: peers[name].title + " " + what + " MiB", cell: func(m measurement) string {
 			if f, ok := m.memory[name]; ok {
 				return threeDigits(float64(figure(f)) / mebibyte)

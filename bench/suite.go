@@ -18,6 +18,8 @@ var suites = map[string]suite{}
 type section struct {
 	title, about string
 	queries      []*query
+	// outside names the peers in other processes that run the section.
+	outside []string
 	// growing says that each case is harder than the last, so that a peer which
 	// passes the time limit is not run again.
 	growing bool

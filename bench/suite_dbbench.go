@@ -41,10 +41,14 @@ func dbbenchSuite(_ context.Context, _ *config, scale float64) ([]section, error
 	return []section{{
 		title:   "db-benchmark, plain text",
 		about:   about + "All text columns are plain strings.",
+		outside: []string{polarsName},
+		summary: againstTheFastest,
 		queries: dbbenchQueries("text", &groups, &joins),
 	}, {
 		title:   "db-benchmark, categorical",
 		about:   about + "The group-bys' id1 and id2, and the joins' id4 and id5, are ENUMs in DuckDB and dictionaries in Quiver.",
+		outside: []string{polarsName},
+		summary: againstTheFastest,
 		queries: dbbenchQueries("categorical", &codedGroups, &codedJoins),
 	}}, nil
 }

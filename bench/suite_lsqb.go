@@ -71,8 +71,8 @@ var lsqbPatterns = [9]string{
 	lsqbOtherTags,
 	lsqbInterests,
 	`tagged JOIN created USING (message) LEFT JOIN liked USING (message) LEFT JOIN replied USING (message)`,
-	lsqbOtherTags + ` ANTI JOIN Comment_hasTag_Tag same ON same.id = replied.comment AND same.hastag_tag = tagged.tag`,
-	lsqbInterests + ` ANTI JOIN knows k3 ON k3.person1id = k1.person1id AND k3.person2id = k2.person2id`,
+	lsqbOtherTags + ` WHERE NOT EXISTS (SELECT 1 FROM Comment_hasTag_Tag same WHERE same.id = replied.comment AND same.hastag_tag = tagged.tag)`,
+	lsqbInterests + ` WHERE NOT EXISTS (SELECT 1 FROM knows k3 WHERE k3.person1id = k1.person1id AND k3.person2id = k2.person2id)`,
 }
 
 // lsqbPathScale shrinks the graph on which patterns 6 and 9 write their rows,
@@ -82,8 +82,9 @@ const lsqbPathScale = 0.1
 func lsqbSuite(_ context.Context, _ *config, scale float64) ([]section, error) {
 	graph, smaller := lsqbGraph(scale), lsqbGraph(scale*lsqbPathScale)
 	counts := section{
-		title: "LSQB, counted",
-		about: fmt.Sprintf("A synthetic graph at scale %g, where 1 is 10,000 persons, about 200,000 friendships and 3 million messages.", scale),
+		title:   "LSQB, counted",
+		outside: []string{hyperName},
+		about:   fmt.Sprintf("A synthetic graph at scale %g, where 1 is 10,000 persons, about 200,000 friendships and 3 million messages.", scale),
 	}
 	for i, pattern := range lsqbPatterns {
 		counts.queries = append(counts.queries, &query{

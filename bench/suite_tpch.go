@@ -57,6 +57,7 @@ func tpchSuite(ctx context.Context, _ *config, scale float64) ([]section, error)
 	return []section{{
 		title:   "TPC-H",
 		about:   fmt.Sprintf("Scale factor %g. Every peer gets the same SQL text.", scale),
+		outside: []string{hyperName, polarsName, dataFusionName},
 		queries: cases,
 	}}, err
 }

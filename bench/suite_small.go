@@ -1,0 +1,38 @@
+package main
+
+import (
+	"context"
+
+	"github.com/quiver-frame/quiver/frame"
+)
+
+func init() { suites["small"] = smallSuite }
+
+// smallSuite times what every query pays, whatever its data. It does not scale.
+func smallSuite(context.Context, *config, float64) ([]section, error) {
+	data := &dataset{name: "small", script: `
+		CREATE TABLE sales AS SELECT i AS id, below(20, i, 1) AS shop, below(100, i, 2) AS units, 100 * uniform(i, 3) AS price FROM range(1000) r(i);
+		CREATE TABLE shops AS SELECT i AS shop, 'city ' || i % 7 AS city FROM range(20) r(i)`}
+	units, price := frame.Col("units"), frame.Col("price")
+	return []section{{
+		title: "Small queries",
+		about: "Chains over 1,000 rows, built and collected each time.",
+		queries: []*query{{
+			name: "filter", data: data, sql: "SELECT id, units * price FROM sales WHERE units > 90",
+			chain: func(table tables) *frame.Frame {
+				return table("sales").Filter(units.Gt(90)).Select("id", units.Mul(price))
+			},
+		}, {
+			name: "group", data: data, sql: "SELECT shop, sum(units), avg(price) FROM sales WHERE units > 10 GROUP BY shop",
+			chain: func(table tables) *frame.Frame {
+				return table("sales").Filter(units.Gt(10)).GroupBy("shop").Agg(units.Sum(), price.Mean())
+			},
+		}, {
+			name: "join", data: data, orderBy: []int{1},
+			sql: "SELECT city, sum(units) AS units FROM sales JOIN shops USING (shop) WHERE price > 10 GROUP BY city ORDER BY 2 DESC",
+			chain: func(table tables) *frame.Frame {
+				return table("sales").Join(table("shops"), frame.On("shop")).Filter(price.Gt(10)).GroupBy("city").Agg(units.Sum().As("units")).Sort(units.Desc())
+			},
+		}},
+	}}, nil
+}
