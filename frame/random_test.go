@@ -97,7 +97,7 @@ func TestRandomStreamedTrees(t *testing.T) {
 		if seed%3 == 0 {
 			leaf = oracle.Read(7)
 		}
-		ctx := query.WithBatchSize(t.Context(), query.Size{Rows: int64(5 + seed%7), Bytes: 16})
+		ctx := query.WithBatchSize(t.Context(), query.Size{Rows: int64(1 + seed%11), Bytes: 16})
 		if err := tree.CheckContext(ctx, c, leaf); err != nil {
 			t.Fatal(err)
 		}

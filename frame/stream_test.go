@@ -18,6 +18,7 @@ import (
 	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/bridge"
 	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/quiver-frame/quiver/internal/query"
 )
 
 // countingReader has the ids 0, 1, 2 and so on, and notes the most memory that they ever took.
@@ -247,4 +248,21 @@ func TestCancelDoesNotWaitForTheTypesOfAFile(t *testing.T) {
 	require.ErrorIs(t, err, context.Canceled)
 	close(settled)
 	assert.Len(t, idsOf(t, f), 10)
+}
+
+func TestSmallLeftSideOfALargeFile(t *testing.T) {
+	ctx := query.WithBatchSize(t.Context(), query.Size{Rows: 1, Bytes: 1})
+	large := scanOf(func(int64) (scan.Source, error) { return decades{pieces: 4, decoded: new([4]bool)}, nil }).
+		Select(frame.Col("id").FloorDiv(15).As("id"), "n")
+	small := ids(0, 2, 2, 7)
+	late := frame.Where(frame.Right("n").Gt(14))
+	for want, f := range map[string]*frame.Frame{
+		"[2 2]":     small.SemiJoin(large, frame.On("id"), late),
+		"[0 7]":     small.AntiJoin(large, frame.On("id"), late),
+		"[0 0 690]": small.LeftJoin(large, frame.On("id"), late).GroupBy("id").Agg(frame.Col("n").Sum().FillNull(0)).Select(frame.Col("n").Cast(tF64).As("id")),
+	} {
+		table, err := f.Sort("id").CollectContext(ctx)
+		require.NoError(t, err)
+		assert.Equal(t, want, fmt.Sprint(mustColumn[float64](t, table, "id")))
+	}
 }

@@ -50,6 +50,8 @@ type Join struct {
 	Found string
 	// InOrder keeps the order of the left rows.
 	InOrder bool
+	// Repeats lets a semi join give a left row more than once, so its right side may come in batches.
+	Repeats bool
 }
 
 // NewJoin returns a join. Conditions that equate the two sides become keys.
@@ -173,7 +175,7 @@ func (n *Join) Flipped(kind JoinKind) *Join {
 
 func (n *Join) with(in []Node) Node {
 	j := n.Rebuilt(in[0], in[1], n.Keys, n.Conds)
-	j.InPlace, j.InOrder = n.InPlace, n.InOrder
+	j.InPlace, j.InOrder, j.Repeats = n.InPlace, n.InOrder, n.Repeats
 	return j
 }
 

@@ -23,6 +23,16 @@ func (q *Query) Part(root Node, output []string) *Query {
 	}
 }
 
+// Rename resolves the query again, after a change that gave columns the names of others.
+func (q *Query) Rename() {
+	output := make([]Named, len(q.Output))
+	for i, name := range q.Output {
+		output[i] = Named{q.Fresh(name), q.Root.Schema()[q.Root.Schema().Index(name)].Ref()}
+	}
+	*q = *Resolve(NewProject(q.Root, output)).Labelled(q.Labels)
+	q.Prepare()
+}
+
 // Labelled returns q with the user's names for its output.
 func (q *Query) Labelled(labels []string) *Query {
 	q.Labels = labels

@@ -47,8 +47,8 @@ func (r *Runner) round(ctx context.Context, q *plan.Query, sizes split.Sizes, la
 	if of := innermostShared(q.Root); of != nil {
 		return false, r.unshare(ctx, q, of)
 	}
-	if j := split.Screenable(q.Root, sizes); j != nil {
-		return false, r.screen(ctx, q, j)
+	if j := split.Lopsided(q.Root, sizes, heldBatches*batchSize(ctx).Rows); j != nil {
+		return false, r.passRight(ctx, q, j)
 	}
 	stage := split.At(q, largest, sizes)
 	if stage.Replaces == nil || r.whole && !stage.Reduces() {
@@ -140,21 +140,6 @@ func (r *Runner) settle(ctx context.Context, q *plan.Query, n plan.Node) error {
 	rows, err := r.rowsOf(ctx, q, n, split.Needed(q, n))
 	if err == nil {
 		replace(q, n, rows)
-	}
-	return err
-}
-
-// screen takes the next step towards holding both sides of a join, the right one screened by the left.
-func (r *Runner) screen(ctx context.Context, q *plan.Query, j *plan.Join) error {
-	left, right := j.Inputs()[0], j.Inputs()[1]
-	if s, ok := left.(*plan.Scan); !ok {
-		return r.settle(ctx, q, left)
-	} else if s.Table == nil {
-		return r.hold(ctx, q, []*plan.Scan{s})
-	}
-	rows, err := r.rowsOf(ctx, q, split.Screened(q, j), split.Needed(q, right))
-	if err == nil {
-		replace(q, right, rows)
 	}
 	return err
 }

@@ -49,7 +49,7 @@ func passes(n plan.Node, input int) bool {
 	case *plan.SetOp:
 		return n.Op == im.Sum
 	case *plan.Join:
-		return n.Kind == plan.Inner || n.Kind != plan.Full && input == 0
+		return n.Kind == plan.Inner || n.Repeats || n.Kind != plan.Full && input == 0
 	}
 	return false
 }
