@@ -47,6 +47,9 @@ var sqlGroups = []sqlGroup{
 		@::int FOR 2.5 (-2.5) '2.5' '-2.5' '+7' '0x10' '1e2' true 2.5e0
 		@::numeric(5, 2) FOR 1.005 (-1.005) '1.005' 999.994 7 1.5e0
 		@::float8 FOR 0.1 16777217 0.123456789012345678 '1e-320' 'inf' '-Infinity' 'nan' 0.1::real
+		0.2 + @ FOR 0.1::float8 1e-1 pi()
+		0.1::real + @ FOR 0.1::float8 1e-1
+		coalesce(@, 0.5::float8) FOR 1.25 null::numeric(3,1)
 		@::real::float8 FOR 0.1 16777217 '0.1' 0.1e0
 		@::bool FOR 't' 'TRUE' 'no' '0' 2
 		@::text FOR 12 1.50 0.5 0.00 (-0.5) true 1e20 date'2024-02-29'

@@ -54,7 +54,7 @@ func (o Origin) convert(e Expr, t Type) Expr {
 	case t.Kind.IsCounted():
 		return &Literal{Fixed: l.Fixed, info: c.info}
 	case t.Kind.IsFloat():
-		return NewFloat(t.Kind, l.float())
+		return NewTypedFloat(t.Kind, l.float())
 	}
 	return NewText(t.Kind, l.Text)
 }

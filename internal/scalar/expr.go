@@ -38,7 +38,8 @@ type Literal struct {
 	Fixed bool    // made by the compiler, so written into the source
 
 	info   Info
-	offset int // seconds east of UTC of the clock that a timestamp was read from
+	typed  bool // its writer chose its float type, which so does not adapt
+	offset int  // seconds east of UTC of the clock that a timestamp was read from
 }
 
 // Int returns the stored integer of a literal of a counted kind.

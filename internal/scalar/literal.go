@@ -149,6 +149,13 @@ func inUnitsOf(t Type, l *Literal) (*big.Rat, bool, error) {
 
 func (l *Literal) date() time.Time { return time.Unix(l.Int().Int64()*secondsPerDay, 0).UTC() }
 
+// NewTypedFloat is [NewFloat] for a value that stays of its kind beside any other.
+func NewTypedFloat(k Kind, v float64) *Literal {
+	l := NewFloat(k, v)
+	l.typed = true
+	return l
+}
+
 // adapt gives a literal the type that its writer meant beside a value of type
 // t: 0.1 is a decimal beside a decimal and a float32 beside a float32.
 func adapt(e Expr, t Type) Expr {
@@ -159,7 +166,7 @@ func adapt(e Expr, t Type) Expr {
 	switch k := l.info.Kind; {
 	case k == Null:
 		return NewNull(t)
-	case l.IsNull():
+	case l.IsNull() || l.typed:
 	case t.Kind == Float32 && k.IsNumber() && !(math.Abs(l.float()) > math.MaxFloat32):
 		return NewFloat(Float32, l.float())
 	case t.Kind == Decimal && k.IsFloat():

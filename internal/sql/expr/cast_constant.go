@@ -17,7 +17,7 @@ import (
 // that reach them.
 func castConstant(l *scalar.Literal, to scalar.Type) *scalar.Literal {
 	switch from := l.Info().Type; {
-	case from == to:
+	case from == to && (!to.Kind.IsFloat() || l.IsNull()):
 		return l
 	case from.Kind == scalar.String:
 		return parseConstant(l.Text, to)
@@ -25,9 +25,9 @@ func castConstant(l *scalar.Literal, to scalar.Type) *scalar.Literal {
 		return fitting(to, numeric.Rescale(l.Int(), to.Scale-from.Scale))
 	case from.Kind.IsExact() && to.Kind.IsFloat() && l.Int().BitLen() <= 24 && from.Scale <= 10:
 		// Both numbers are exact in either float, so the quotient is the nearest.
-		return scalar.NewFloat(to.Kind, float64(l.Int().Int64())/math.Pow10(from.Scale))
+		return scalar.NewTypedFloat(to.Kind, float64(l.Int().Int64())/math.Pow10(from.Scale))
 	case from.Kind.IsFloat() && to.Kind.IsFloat() && (to.Kind == scalar.Float64 || math.Abs(l.Float) <= math.MaxFloat32):
-		return scalar.NewFloat(to.Kind, l.Float)
+		return scalar.NewTypedFloat(to.Kind, l.Float)
 	case from.Kind.IsInteger() && to.Kind == scalar.String:
 		return str(l.Int().String())
 	case from.Kind.IsTemporal() && to.Kind.IsTemporal() && inUTC(from) && inUTC(to):
@@ -73,7 +73,7 @@ func parseConstant(text string, to scalar.Type) *scalar.Literal {
 		}
 	case to.Kind.IsFloat() && !strings.ContainsAny(text, "xX_"):
 		if v, err := strconv.ParseFloat(text, 8*to.Rep().Size()); err == nil {
-			return scalar.NewFloat(to.Kind, v)
+			return scalar.NewTypedFloat(to.Kind, v)
 		}
 	case to.Kind == scalar.Date:
 		if t, err := time.Parse(time.DateOnly, text); err == nil {

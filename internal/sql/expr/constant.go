@@ -59,5 +59,5 @@ func number(text string) (*scalar.Literal, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: no float holds %.50s", scalar.ErrOverflow, text)
 	}
-	return scalar.NewFloat(scalar.Float64, v), nil
+	return scalar.NewTypedFloat(scalar.Float64, v), nil
 }

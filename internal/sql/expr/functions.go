@@ -36,7 +36,7 @@ func numberFunctions() map[string]function {
 		"log":          direct("n|n", numeric.Log),
 		"atan2":        direct("nn", numeric.Atan2),
 		"fill_nan":     direct("nn", numeric.FillNaN),
-		"pi":           formula("", func(*builder, []scalar.Expr) scalar.Expr { return scalar.NewFloat(scalar.Float64, math.Pi) }),
+		"pi":           formula("", func(*builder, []scalar.Expr) scalar.Expr { return scalar.NewTypedFloat(scalar.Float64, math.Pi) }),
 
 		"xor":         direct("==", numeric.Xor),
 		"bitwise_and": direct("ii", numeric.BitAnd),
