@@ -79,7 +79,8 @@ func (f *Frame) WriteIPC(path string, opts ...WriteOption) error {
 }
 
 // WriteCSV writes a header and a line for each row, with tabs if the extension is
-// .tsv. NULL is an empty field, and the empty string is "". See [Frame.WriteFile].
+// .tsv, and bars if it is .psv. NULL is an empty field, and the empty string is "". See
+// [Frame.WriteFile].
 func (f *Frame) WriteCSV(path string, opts ...WriteOption) error {
 	return f.writeFile(context.Background(), "WriteCSV", path, variant(path, FormatCSV, FormatTSV), opts)
 }
@@ -99,7 +100,7 @@ func variant(path string, usual, other Format) Format {
 }
 
 // WriteFile runs the chain and writes its rows as they come, until ctx ends. Text is
-// compressed if the path ends in .gz or .zst.
+// compressed if the path ends in .gz or .zst. The extension of an unrelated format is an error.
 //
 // The file appears whole or not at all. After an error an old one is as it was, and
 // it may be among the chain's own inputs.

@@ -57,6 +57,7 @@ func TestWritersFollowTheExtension(t *testing.T) {
 		"t.arrows":   {f.WriteIPC, frame.ScanIPC, "\xff\xff\xff\xff"},
 		"t.txt":      {f.WriteCSV, frame.ScanCSV, "s,n\n"},
 		"t.TSV":      {f.WriteCSV, frame.ScanCSV, "s\tn\n"},
+		"t.psv":      {f.WriteCSV, frame.ScanCSV, "s|n\n"},
 		"t.csv.gz":   {f.WriteCSV, frame.ScanCSV, "\x1f\x8b"},
 		"t.json":     {f.WriteJSON, frame.ScanJSON, "[\n{"},
 		"t.ndjson":   {f.WriteJSON, frame.ScanJSON, `{"s"`},
@@ -108,7 +109,9 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 		`WriteFile: there is no format ""`:             f.WriteFile(t.Context(), path, ""),
 		"Write: the writer is nil":                     f.Write(t.Context(), nil, frame.FormatCSV),
 		"Write: the context is nil":                    f.Write(nil, io.Discard, frame.FormatCSV), //nolint:staticcheck // the mistake under test
-		"WriteParquet: the frame is nil or zero":       (*frame.Frame)(nil).WriteParquet(path),
+		"WriteParquet: the frame is nil or zero":       (*frame.Frame)(nil).WriteParquet(path + ".parquet"),
+		"old.csv is that of csv, not of parquet":       f.WriteParquet(path),
+		"is that of parquet, not of csv":               f.WriteCSV(path + ".parquet"),
 	} {
 		assert.ErrorContains(t, err, want)
 	}

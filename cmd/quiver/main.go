@@ -41,12 +41,24 @@ func run(args []string) (status int, stoppedBy syscall.Signal) {
 	if err == nil || errors.Is(err, errReaderLeft) {
 		return statusOK, 0
 	}
-	fmt.Fprintln(os.Stderr, "quiver:", err)
+	fmt.Fprintln(os.Stderr, "quiver:", message(err))
 	if _, ok := errors.AsType[failure](err); ok {
 		return statusFailed, 0
 	}
 	fmt.Fprintf(os.Stderr, "See '%s --help'.\n", cmd.CommandPath())
 	return statusUsage, 0
+}
+
+// message spells an error without the prefixes of package frame, wherever they are in it.
+func message(err error) string {
+	text := err.Error()
+	for {
+		inner, ok := errors.AsType[*frame.Error](err)
+		if !ok {
+			return text
+		}
+		text, err = strings.Replace(text, inner.Error(), inner.Err.Error(), 1), inner.Err
+	}
 }
 
 // failure is the error of a query or a file. Any other, such as cobra's own, is

@@ -103,6 +103,7 @@ func (f *outputFlags) resolve(cmd *cobra.Command) (*output, error) {
 		_, extensions := outputFormats()
 		return nil, fmt.Errorf("--output %s: unknown format; give --format, or one of the extensions %s", f.path, strings.Join(extensions, ", "))
 	}
+	o.options.PlainNames = o.path == ""
 	o.options.Compression = write.Compression(f.compression.value)
 	var err error
 	if o.options, err = o.options.For(f.path); err != nil {

@@ -17,6 +17,8 @@ type batch struct {
 	rows  int
 	empty int // rows of the block that have been skipped, and could have been NULLs
 
+	dropped bool // a ragged row of the block has been skipped
+
 	at      int      // the offset of the next record
 	masks   []uint64 // a bit for each delimiter, quote and line end, and for the end of the text
 	scratch [][]byte // for the builders of text
@@ -26,7 +28,7 @@ var batches = sync.Pool{New: func() any { return new(batch) }}
 
 // each calls visit for the batches of a block, which must have [slack].
 func (b *batch) each(l *layout, text []byte, visit func() error) error {
-	b.layout, b.text, b.at, b.empty = l, text, 0, 0
+	b.layout, b.text, b.at, b.empty, b.dropped = l, text, 0, 0, false
 	defer func() { b.layout, b.text = nil, nil }()
 	quick := len(l.delimiter) == 1 && l.escape < 0
 	if quick {
@@ -167,7 +169,10 @@ func (b *batch) takeAny() error {
 		if b.isSkipped(record) {
 			return nil
 		}
-	case b.isEmpty(record, b.text), b.ragged == RaggedSkip:
+	case b.isEmpty(record, b.text):
+		return nil
+	case b.ragged == RaggedSkip:
+		b.dropped = true
 		return nil
 	case b.ragged == RaggedPad && len(record) < b.width:
 		cells = append(cells, make([]cell, b.width-len(record))...)
@@ -184,12 +189,13 @@ func (b *batch) raggedRow(at, fields int) error {
 	if fields > b.width {
 		advice = "quote fields that contain the delimiter"
 	}
+	remedy := "pad or skip such rows"
 	if b.ragged == RaggedPad {
-		advice += "; padding drops no values"
+		advice, remedy = "only short rows are padded, so "+advice, "skip such rows"
 	}
-	return faultAt(at, "ragged row: expected %d fields separated by %q, as in the first row, but found %d; %s, or pad or skip such rows with %s; "+
+	return faultAt(at, "ragged row: expected %d fields separated by %q, as in the first row, but found %d; %s, or %s with %s; "+
 		"for a title above the header set %s, and for another delimiter %s",
-		b.width, b.delimiter, fields, advice, option("RaggedRows"), option("SkipLines"), option("Delimiter"))
+		b.width, b.delimiter, fields, advice, remedy, option("RaggedRows"), option("SkipLines"), option("Delimiter"))
 }
 
 // column is the cells of one column of a batch: the first of them, and every so many after it.

@@ -213,8 +213,12 @@ func (f *fixedBuilder[T]) append(b *batch, c column) error {
 			}
 		}
 		if !b.isNull(s) {
-			return faultAt(int(c.cells[0].start), "%.60q is not of type %s, which %s asks for; if it stands for NULL, say so with %s",
-				s, f.typ, option("ColumnType"), option("NullValues"))
+			advice := ""
+			if takesOwnSpelling(f.typ) && f.typ.ID() != arrow.BOOL {
+				advice = "give its format, such as %Y%m%d, with " + option("DateFormat") + ", or "
+			}
+			return faultAt(int(c.cells[0].start), "%.60q is not of type %s, which %s asks for; %sif it stands for NULL, say so with %s",
+				s, f.typ, option("ColumnType"), advice, option("NullValues"))
 		}
 		f.nulls.Add(f.done)
 	}

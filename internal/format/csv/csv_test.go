@@ -239,6 +239,17 @@ func TestStart(t *testing.T) {
 	assert.Equal(t, "2024-01-02", cells(table.Column(0))[0])
 }
 
+func TestAStartDoesNotGuess(t *testing.T) {
+	content := "eu,us,n,x\n" + strings.Repeat("13/02/2024,01/02/2024,1.234,1.234\n13/02/2024,01/02/2024,1.234,0.5\n", 50)
+	f, err := Open(t.Context(), inputOf(content), Options{Start: 200})
+	require.NoError(t, err)
+	require.True(t, f.Partial())
+	for position, proved := range []bool{true, false, false, true} {
+		_, err := scan.Read(t.Context(), f, scan.Request{Columns: []int{position}}, 1)
+		assert.Equal(t, proved, err == nil, "column %d: %v", position, err)
+	}
+}
+
 func TestMemoryIsBounded(t *testing.T) {
 	const size = 48 * blockSize
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))

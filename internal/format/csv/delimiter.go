@@ -77,15 +77,41 @@ func (t *table) hasStrays() bool {
 func (g *grammar) chooseTable(head []byte, whole bool, chosen rune, opts *Options) (*table, error) {
 	under := func(delimiter rune) *table {
 		t := &table{sample: newSample(newDialect(delimiter, opts), head, whole), grammar: g}
+		t.allowTrailing()
 		if opts.SkipLines == nil && (opts.Header == nil || *opts.Header) {
 			t.skipTitle(opts)
 		}
 		return t
 	}
+	if chosen == 0 && opts.canDelimit(opts.Implied) {
+		if !bytes.ContainsRune(head, opts.Implied) {
+			if t, err := detect(head, under, opts); t.fitting() > 0 {
+				return t, err
+			}
+		}
+		chosen = opts.Implied
+	}
 	if chosen != 0 {
 		t := under(chosen)
 		return t, t.doubt
 	}
+	return detect(head, under, opts)
+}
+
+// allowTrailing lengthens the first row if only the others end in a delimiter.
+func (s *sample) allowTrailing() {
+	if len(s.rows) < 2 {
+		return
+	}
+	first := &s.rows[0]
+	width := len(first.values)
+	if width > 1 && !slices.ContainsFunc(s.rows[1:], func(r row) bool { return len(r.values) != width+1 || r.values[width] != "" || r.quoted[width] }) {
+		first.values, first.quoted = append(first.values, ""), append(first.quoted, false)
+	}
+}
+
+// detect tries the usual delimiters.
+func detect(head []byte, under func(delimiter rune) *table, opts *Options) (*table, error) {
 	var all, perfect []*table
 	for _, delimiter := range usualDelimiters {
 		if opts.canDelimit(delimiter) && (all == nil || bytes.ContainsRune(head, delimiter)) {

@@ -46,6 +46,22 @@ type decoded struct {
 	bare bool // it is UTF-8 without a mark, as far as its start shows
 }
 
+// withoutEndMark drops the Ctrl-Z with which DOS ends a file.
+type withoutEndMark struct{ r *bufio.Reader }
+
+func (w withoutEndMark) Read(p []byte) (int, error) {
+	n, err := w.r.Read(p)
+	if n > 0 && p[n-1] == 0x1a {
+		if err == nil {
+			_, err = w.r.Peek(1)
+		}
+		if errors.Is(err, io.EOF) {
+			n--
+		}
+	}
+	return n, err
+}
+
 func (t *text) open() (*decoded, error) {
 	raw, err := t.in.Stream()
 	if err != nil {
@@ -64,7 +80,7 @@ func (t *text) open() (*decoded, error) {
 	if decoder != nil {
 		r = bufio.NewReader(transform.NewReader(r, decoder))
 	}
-	d := &decoded{r, raw, decoder == nil}
+	d := &decoded{withoutEndMark{r}, raw, decoder == nil}
 	// A tool that does not know the mark keeps it and may add another.
 	for {
 		if mark, _ := r.Peek(len(byteOrderMark)); string(mark) != byteOrderMark { // the reader repeats its error

@@ -3,7 +3,6 @@ package csv
 import (
 	"bytes"
 	"net/netip"
-	"strconv"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
@@ -41,6 +40,8 @@ const (
 	noteYearMayLead // a date such as 13/02/24
 	noteYearLast    // one such as 13/02/2024 or 13/02/99
 	noteFormatted   // a value in a spelling that the user gave
+	noteRounded     // a number that float64 would change
+	noteLastDigit   // the same, but it may be a printed float
 	noteMarker      // NA or the like
 	noteEmpty
 	noteQuotedEmpty
@@ -58,7 +59,11 @@ func (f forms) only(needed, allowed forms) bool {
 }
 
 // arrowType returns the first type that holds all values.
-func (f forms) arrowType() arrow.DataType {
+func (f forms) arrowType(digits spelling.Span) arrow.DataType {
+	if f.has(formInt) {
+		digits.Whole = max(digits.Whole, spelling.ExactDigits) // short integers are not measured
+	}
+	exact := f.has(formWideInt|noteRounded) || f.has(noteLastDigit) && digits.LooksDecimal()
 	unit := arrow.Microsecond
 	if f.has(noteNanos) {
 		unit = arrow.Nanosecond
@@ -69,6 +74,9 @@ func (f forms) arrowType() arrow.DataType {
 		return arrow.FixedWidthTypes.Boolean
 	case f.only(formInt|formWideInt, formGrouped):
 		return arrow.PrimitiveTypes.Int64
+	case exact && digits.FitsDecimal() && f.only(formFloat, formInt|formWideInt|formGrouped|formOwed):
+		return &arrow.Decimal128Type{Precision: spelling.WideDigits, Scale: int32(digits.Places)}
+	case f.has(noteRounded):
 	// "Nan" and "Inf" are words unless there are numbers beside them.
 	case f.only(formInt|formFloat, formGrouped|formNonFinite), f.only(formFloat, formInt|formGrouped|formOwed|formNonFinite):
 		return arrow.PrimitiveTypes.Float64
@@ -91,11 +99,15 @@ type evidence struct {
 	point, comma         forms // of the other numbers, by the decimal mark
 	dayFirst, monthFirst forms // of the other dates
 	formatted            forms // of all values, by the user's format or words for booleans
+
+	pointDigits, commaDigits spelling.Span // of all numbers, by the decimal mark
 }
 
 func (e *evidence) merge(other evidence) {
 	*e = evidence{e.common | other.common, e.point | other.point, e.comma | other.comma,
-		e.dayFirst | other.dayFirst, e.monthFirst | other.monthFirst, e.formatted | other.formatted}
+		e.dayFirst | other.dayFirst, e.monthFirst | other.monthFirst, e.formatted | other.formatted, e.pointDigits, e.commaDigits}
+	e.pointDigits.Add(other.pointDigits)
+	e.commaDigits.Add(other.commaDigits)
 }
 
 // grammar is how a file may spell values.
@@ -204,11 +216,11 @@ func (g *grammar) observeNumber(e *evidence, s []byte) bool {
 	var a, b [48]byte
 	byPoint, okPoint := spelling.Marks{Decimal: '.', Thousands: g.thousands}.Plain(a[:0], s)
 	byComma, okComma := spelling.Marks{Decimal: ',', Thousands: g.thousands}.Plain(b[:0], s)
-	form := func(plain []byte, ok bool) forms {
+	form := func(digits *spelling.Span, plain []byte, ok bool) forms {
 		if !ok {
 			return formText
 		}
-		f := numberForm(plain)
+		f := numberForm(digits, plain)
 		if f == formInt && len(s) >= len(plain)+2 && g.thousands == 0 && looksLikeAddress(s) {
 			return formGrouped
 		}
@@ -225,10 +237,13 @@ func (g *grammar) observeNumber(e *evidence, s []byte) bool {
 		}
 		return ok
 	case okPoint && okComma && bytes.Equal(byPoint, byComma):
-		e.common |= form(byPoint, true)
+		var own spelling.Span
+		e.common |= form(&own, byPoint, true)
+		e.pointDigits.Add(own)
+		e.commaDigits.Add(own)
 	default:
-		e.point |= form(byPoint, okPoint)
-		e.comma |= form(byComma, okComma)
+		e.point |= form(&e.pointDigits, byPoint, okPoint)
+		e.comma |= form(&e.commaDigits, byComma, okComma)
 	}
 	return true
 }
@@ -245,29 +260,23 @@ func looksLikeAddress(s []byte) bool {
 	return err == nil
 }
 
-// exactWhole is below where a float64 starts to lose the digits before the point.
-const exactWhole = 1e15
-
-// numberForm classifies a result of [spelling.Marks.Plain].
-func numberForm(plain []byte) forms {
+// numberForm classifies a result of [spelling.Marks.Plain], and adds it to a span.
+func numberForm(digits *spelling.Span, plain []byte) forms {
+	loss := digits.Plain(plain)
 	if v, ok := spelling.Int(plain); ok {
 		if spelling.FitsFloat(v) {
 			return formInt
 		}
 		return formWideInt
 	}
-	v, ok := spelling.Float(plain)
-	if !ok {
+	if _, ok := spelling.Float(plain); !ok {
 		return formCode
 	}
-	if (v <= -exactWhole || v >= exactWhole) && !bytes.ContainsAny(plain, "eE") {
-		digits := string(bytes.TrimSuffix(bytes.TrimRight(bytes.TrimPrefix(plain, []byte("+")), "0"), []byte(".")))
-		_, fraction, _ := bytes.Cut(plain, []byte("."))
-		if digits != strconv.FormatFloat(v, 'f', -1, 64) && string(plain) != strconv.FormatFloat(v, 'f', len(fraction), 64) {
-			return formCode
-		}
-	}
-	return formFloat
+	return formOfLoss[loss]
+}
+
+var formOfLoss = [...]forms{
+	spelling.Kept: formFloat, spelling.LastDigit: formFloat | noteLastDigit, spelling.Rounded: formFloat | noteRounded, spelling.Lost: formCode,
 }
 
 func readISO(s []byte) (spelling.Moment, bool) {

@@ -71,6 +71,7 @@ type verdict struct {
 	values []int // the positions of those that can, in columns that are not text
 	series bool  // but those are years or positions, unlike what is below them
 	maybe  bool  // or may be so
+	nulls  bool  // it has a NULL above a column that is not text
 }
 
 // isClear reports whether the row is beyond doubt a header.
@@ -81,7 +82,11 @@ func (t *table) judge(n int) (v verdict) {
 	for i, value := range r.values {
 		values, quoted := t.below(n, i)
 		own, common := t.kindOf(value), t.commonKind(values)
+		// The first columns of a data frame are its index, and have no names.
+		isIndex := !slices.ContainsFunc(r.values[:i+1], func(s string) bool { return s != "" })
 		switch {
+		case own == kindNone && common > kindText && !isIndex && !r.quoted[i]:
+			v.nulls = true
 		case own == kindNone, common == kindText, own == kindText && common == kindNone:
 		case own != common && common != kindNone, r.quoted[i] && !quoted && !strings.Contains(value, string(t.delimiter)):
 			v.names++
@@ -133,7 +138,7 @@ func (t *table) hasHeader(opts *Options) (bool, error) {
 	switch {
 	case v.names > 0 || v.series || repeats:
 		return true, nil
-	case v.maybe, len(v.values) == 0 && opts.ColumnNames != nil:
+	case v.maybe, len(v.values) == 0 && (v.nulls || opts.ColumnNames != nil):
 		return false, faultAt(first.start, "the first row could hold names or data; choose %s, or else %s", option("Header"), option("NoHeader"))
 	}
 	return len(v.values) == 0, nil
@@ -157,12 +162,18 @@ func (r row) isProse() bool {
 	return len(r.values) > 1 && !slices.ContainsFunc(r.values[1:], func(s string) bool { return !strings.HasPrefix(s, " ") })
 }
 
+// isNames reports whether it has several fields of text from its start, and then only empty ones.
+func (t *table) isNames(r row) bool {
+	n := r.filled()
+	return n > 1 && !r.isRemark() && !slices.ContainsFunc(r.values[:n], func(s string) bool { return t.kindOf(s) != kindText })
+}
+
 // skipTitle moves the top to the header, if there is one under rows that are not like the
 // table's. What could as well be a ragged start of the table is left for parsing to refuse.
 func (t *table) skipTitle(opts *Options) {
 	width, _ := t.commonWidth()
 	if width == 0 {
-		t.skipTitleOfColumn()
+		t.skipTitleOfColumn(opts)
 		return
 	}
 	most := 0 // of fields with a value, which is less than the width if some columns are empty
@@ -194,31 +205,39 @@ func (t *table) skipTitle(opts *Options) {
 	lenient := opts.RaggedRows == RaggedPad || opts.RaggedRows == RaggedSkip
 	// A title may have pairs such as "Account,123", but a row that starts with a number is data.
 	hasData := !apart && !lone && slices.ContainsFunc(title, func(r row) bool { return len(r.values) > 0 && t.kindOf(r.values[0]) > kindText })
+	hasNames := !apart && slices.ContainsFunc(title, func(r row) bool { return t.isNames(r) && (!r.isProse() || last.isProse()) })
+	unsure := faultAt(title[0].start, "the first row could be a title, a header that lacks names, or data; "+
+		"say how many lines are above the header with %s, or choose %s, or else %s", option("SkipLines"), option("Header"), option("NoHeader"))
 	switch {
 	case hasData:
-	case all(func(r row) bool { return r.isRemark() && len(r.values) != width }),
-		v.isClear() && (lone || apart || padded || all(row.isProse) || !lenient && all(func(r row) bool { return len(r.values) < width })),
+	case all(func(r row) bool { return r.isRemark() && len(r.values) != width }):
+		t.top = n
+	case opts.Header != nil && (!lone || len(title[0].values) == width): // the first row can be the header that there is said to be
+	case hasNames:
+		if v.isClear() && padded {
+			t.doubt = unsure
+		}
+	case v.isClear() && (lone || apart || padded || all(row.isProse) || !lenient && all(func(r row) bool { return len(r.values) < width })),
 		lone && allText && apart && 2*n < len(t.rows):
 		t.top = n
 	case lone && allText && padded && len(title[0].values[0]) > 0 && t.kindOf(title[0].values[0]) == kindText:
-		if most > 2 {
-			t.top = n
-		} else if n == 1 && opts.Header == nil {
-			t.doubt = faultAt(title[0].start, "the first row could be a title, or a header that lacks a name; say how many lines are above the header with %s", option("SkipLines"))
+		if most > 2 || n == 1 {
+			t.doubt = unsure
 		}
 	}
 }
 
 // skipTitleOfColumn does the same for one column, where only remarks or an empty row set a
 // title apart, and only values that are not text show the header.
-func (t *table) skipTitleOfColumn() {
+func (t *table) skipTitleOfColumn(opts *Options) {
 	kindAt := func(r row) kind { return t.kindOf(strings.Join(r.values, "")) }
 	n := slices.IndexFunc(t.rows, func(r row) bool { return kindAt(r) > kindText }) - 1
 	if n < 1 || len(t.rows)-n <= max(n, 2) || kindAt(t.rows[n]) != kindText ||
 		slices.ContainsFunc(t.rows[n+1:], func(r row) bool { return kindAt(r) == kindText }) {
 		return
 	}
-	if t.rows[n].afterEmpty || t.rows[n-1].filled() == 0 || !slices.ContainsFunc(t.rows[:n], func(r row) bool { return !r.isRemark() }) {
+	apart := t.rows[n].afterEmpty || t.rows[n-1].filled() == 0
+	if apart && opts.Header == nil || !slices.ContainsFunc(t.rows[:n], func(r row) bool { return !r.isRemark() }) {
 		t.top = n
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -81,9 +82,14 @@ func newSample(d *dialect, head []byte, whole bool) *sample {
 	return s
 }
 
+var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"[^"]*"\s*:`)
+
 // find settles the layout, and skips all that is above the rows.
 func (l *layout) find(c *cutter, opts *Options) error {
 	c.fill(headSize)
+	if opts.Delimiter == 0 && opts.Quote == 0 && opts.SkipLines == nil && jsonStart.Match(c.ahead[:min(len(c.ahead), 1024)]) {
+		return errors.New("it is JSON or JSON Lines; read it with frame.ScanJSON or --input-format json")
+	}
 	declared := sepLine(c.ahead, opts)
 	skip := 0
 	if opts.SkipLines != nil {
@@ -118,6 +124,7 @@ func (l *layout) find(c *cutter, opts *Options) error {
 		if bad := checkStart(head[:t.rows[len(t.rows)-1].end], t.rows[t.top]); bad != nil {
 			err = bad
 		}
+		l.bare = l.bare && skip == 0
 		var start int
 		if err == nil {
 			start, err = l.adopt(t, head, opts)
@@ -125,7 +132,6 @@ func (l *layout) find(c *cutter, opts *Options) error {
 		if err != nil {
 			return from(c.offset, err)
 		}
-		l.bare = l.bare && skip == 0
 		c.skip(start)
 		return nil
 	}
@@ -175,8 +181,10 @@ func (l *layout) adopt(t *table, head []byte, opts *Options) (start int, err err
 	}
 	l.names = scan.UniqueNames(names)
 	l.spaced, l.allQuoted = t.isSpaced(), t.isAllQuoted()
-	l.bare = l.bare && t.top == 0 && l.delimiter[0] != ';' && !bytes.Contains(head[max(0, first.end-2):first.end], []byte("\r"))
-	if l.keepEmpty = l.width == 1; opts.SkipEmptyRows != nil {
+	l.bare = l.bare && t.top == 0 && !bytes.Contains(head[max(0, first.end-2):first.end], []byte("\r"))
+	l.keepEmpty = l.width == 1 || l.bare && hasHeader && t.quotesOnlyNames()
+	l.bare = l.bare && l.delimiter[0] != ';'
+	if opts.SkipEmptyRows != nil {
 		l.keepEmpty = !*opts.SkipEmptyRows
 	}
 	return start, nil
@@ -208,9 +216,23 @@ func (t *table) isAllQuoted() bool {
 		if slices.Contains(r.quoted, false) {
 			return false
 		}
-		needless = needless || slices.ContainsFunc(r.values, func(s string) bool {
-			return s != "" && s == strings.TrimSpace(s) && !strings.ContainsAny(s, usualDelimiters+"\"\r\n")
-		})
+		needless = needless || r.hasNeedlessQuotes()
 	}
 	return needless
+}
+
+// quotesOnlyNames reports whether all names are quoted without need, and no values. That is the way
+// of a program, and of our writer when it has rows of NULLs. A spreadsheet would quote all text.
+func (t *table) quotesOnlyNames() bool {
+	header := t.rows[t.top]
+	return !slices.Contains(header.quoted, false) && header.hasNeedlessQuotes() && !slices.ContainsFunc(t.rows[t.top+1:], row.hasNeedlessQuotes)
+}
+
+func (r row) hasNeedlessQuotes() bool {
+	for i, s := range r.values {
+		if r.quoted[i] && s != "" && s == strings.TrimSpace(s) && !strings.ContainsAny(s, usualDelimiters+"\"\r\n") {
+			return true
+		}
+	}
+	return false
 }

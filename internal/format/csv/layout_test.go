@@ -48,7 +48,7 @@ func TestTitles(t *testing.T) {
 			expect(t, in.Replace(title+"a,b,c\n1,x,2\n3,y,4\n"), Options{}, `a int64 [1 3]; b utf8 ["x" "y"]; c int64 [2 4]`)
 		}
 	}
-	for _, title := range []string{"Report,,\n", "Report\n\n", "# note\n"} {
+	for _, title := range []string{"Report,,\n,,\n", "Report\n\n", "# note\n"} {
 		expect(t, title+"a,b,c\nx,y,z\n", Options{}, `a utf8 ["x"]; b utf8 ["y"]; c utf8 ["z"]`)
 	}
 	for _, title := range []string{"Report\n\n", "Report\n\"\"\n", "# one\n# two\n"} {
@@ -194,4 +194,58 @@ func TestEncodings(t *testing.T) {
 	refuse(t, "a\nx\n\x81\n", Options{Encoding: "shift_jis"}, "line 3: a byte that is not shift_jis")
 	refuse(t, "\xff\xfea\x00\n\x00\x00\xd8x\x00", Options{}, "line 2: invalid UTF-16: half")
 	refuse(t, "\xff\xfea\x00b", Options{}, "line 1: invalid UTF-16: the file ends")
+}
+
+func TestNoLineIsLostAsATitle(t *testing.T) {
+	const narrow = "name,city\nAnn,Rome,IT,unknown\nBob,Oslo,NO,5\nCy,Bern,CH,6\n"
+	for _, content := range []string{
+		"email,,\na@x,Ann,Rome\nb@x,Bob,Oslo\n", "Ann,,\nBob,x,y\nCy,z,w\nDi,,\nEd,u,v\n", narrow,
+		strings.Replace(narrow, "city", "city,,", 1), strings.ReplaceAll(narrow, ",", ", "), "Sales report\nname,city,cc\nAnn,Rome,IT\nBob,Oslo,NO\n",
+	} {
+		refuse(t, content, Options{}, "--skip-lines")
+	}
+	header := Options{Header: new(true)}
+	refuse(t, narrow, header, "ragged row")
+	expect(t, "email,,\na,b,c\nd,e,1\n", header, `email utf8 ["a" "d"]; column1 utf8 ["b" "e"]; column2 utf8 ["c" "1"]`)
+	expect(t, "Report\n\na,b\n1,2\n", header, `a int64 [1]; b int64 [2]`)
+}
+
+func TestNullsInTheFirstRow(t *testing.T) {
+	for _, first := range []string{"Ann,NA", "Ann,", "Ann,nan"} {
+		refuse(t, first+"\nBob,5\nCy,6\n", Options{}, "--header", "--no-header")
+	}
+	expect(t, ",a\n0,x\n", Options{}, `column0 int64 [0]; a utf8 ["x"]`)
+	expect(t, "a,\"NA\"\nx,5\n", Options{}, `a utf8 ["x"]; NA int64 [5]`)
+}
+
+func TestEndsOfRowsAndFiles(t *testing.T) {
+	for _, content := range []string{"a,b\n1,2,\n3,4,\n", "a;b\n1;2;\n3;4;", "a,b\n1,2\n3,4\n\x1a", "a,b\n1,2\n3,4\x1a"} {
+		for _, ragged := range []Ragged{RaggedError, RaggedPad, RaggedSkip} {
+			expect(t, content, Options{RaggedRows: ragged}, `a int64 [1 3]; b int64 [2 4]`)
+		}
+	}
+	refuse(t, "Report\na,b\nx,y\n", Options{RaggedRows: RaggedSkip}, "no row would be left", "--skip-lines")
+	refuse(t, "a,b\n1,2,3\n", Options{RaggedRows: RaggedPad}, "only short rows are padded, so quote fields that contain the delimiter, or skip")
+	refuse(t, "{\"a\":1}\n{\"a\":3}\n", Options{}, "JSON Lines", "--input-format json")
+}
+
+func TestImpliedDelimiter(t *testing.T) {
+	for content, want := range map[string]string{
+		"a,b\n1,2\n":       `a int64 [1]; b int64 [2]`,
+		"a,b\tc\nx,y\t1\n": `a,b utf8 ["x,y"]; c int64 [1]`,
+		"a\nx,y\nv;w\n":    `a utf8 ["x,y" "v;w"]`,
+	} {
+		expect(t, content, Options{Implied: '\t'}, want)
+	}
+}
+
+func TestQuotedNamesKeepEmptyRows(t *testing.T) {
+	for content, want := range map[string]string{
+		"\"a\",\"b\"\n1,x\n,\n":       `a int64 [1 NULL]; b utf8 ["x" NULL]`,
+		"\"a\";\"b\"\n1;x\n;\n":       `a int64 [1 NULL]; b utf8 ["x" NULL]`,
+		"\"a\",\"b\"\n1,\"x\"\n,\n":   `a int64 [1]; b utf8 ["x"]`,
+		"\"a\",\"b\"\r\n1,x\r\n,\r\n": `a int64 [1]; b utf8 ["x"]`,
+	} {
+		expect(t, content, Options{}, want)
+	}
 }

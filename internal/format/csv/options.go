@@ -19,6 +19,9 @@ type Options struct {
 	// Delimiter separates fields. By default a "sep=" line decides, or else it is
 	// detected among comma, semicolon, tab and bar.
 	Delimiter rune
+	// Implied is the delimiter that the name of the file suggests. It holds unless the
+	// start of the file lacks it, and is a table under another.
+	Implied rune
 	// Quote is the ASCII character around a field that holds delimiters or line
 	// breaks, or [NoQuote]. The default is the double quote.
 	Quote rune
@@ -63,7 +66,8 @@ type Options struct {
 	// column, is left out or is a row of NULLs. By default the rest of the file decides.
 	SkipEmptyRows *bool
 	// Start, if positive, has only about so many bytes read. The file then has just
-	// their rows, and is [File.Partial] if there are more.
+	// their rows, and is [File.Partial] if there are more. It is then an error to ask
+	// for a column whose values later rows could change.
 	Start int64
 }
 

@@ -76,6 +76,10 @@ func (f *File) Pieces(ctx context.Context, r scan.Request) iter.Seq2[scan.Piece,
 				yield(scan.Piece{}, f.explain(f.explainDoubt(position)))
 				return
 			}
+			if f.partial && f.readings[position].unproved {
+				yield(scan.Piece{}, f.explain(fmt.Errorf("column %q: the start of the file does not show how its values are spelled", f.names[position])))
+				return
+			}
 			fields[i] = f.schema.Field(position)
 			hasText = hasText || fields[i].Type.ID() == arrow.STRING
 		}

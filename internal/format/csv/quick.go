@@ -90,6 +90,37 @@ func quickFloats(mark byte) quick[float64] {
 	}
 }
 
+// measureFloats takes much the same values, if float64 keeps them. It adds them to a span, and does not convert them.
+func measureFloats(span *spelling.Span, c column, mark byte) (n int) {
+	for i := 0; i < len(c.cells); i, n = i+c.step, n+1 {
+		start, _ := afterMinus(c.text, c.cells[i])
+		length := c.cells[i].end - start
+		word, whole := leadingDigits(c.text, start)
+		if whole = min(whole, length); whole == 0 || int32(length) < 0 || byte(word) == 0 && whole > 1 {
+			break
+		}
+		own := spelling.Span{Whole: int(whole)}
+		if byte(word) == 0 {
+			own.Whole = 0
+		}
+		if whole < length {
+			_, digits := leadingDigits(c.text, start+whole+1)
+			if own.Places = int(length - whole - 1); own.Places > int(digits) || length > 16 || c.text[start+whole] != mark {
+				s := c.cells[i].of(c.text)
+				if _, ok := longFloat(s, mark); !ok || span.Plain(s) != spelling.Kept {
+					break
+				}
+				continue
+			}
+		}
+		span.Add(own)
+	}
+	return n
+}
+
+// exactWhole is below where a float64 starts to lose the digits before the point.
+const exactWhole = 1e15
+
 func longFloat(s []byte, mark byte) (float64, bool) {
 	if v, _, ok := spelling.Fraction(s, mark); ok || mark != '.' {
 		return v, ok

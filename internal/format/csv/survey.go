@@ -20,6 +20,7 @@ type extent struct {
 type finding struct {
 	extent
 	columns []evidence
+	dropped bool // a ragged row was skipped
 }
 
 // survey checks all rows, in parallel, and gathers the evidence of their types.
@@ -38,6 +39,7 @@ func (f *File) survey(ctx context.Context, c *cutter, size int) error {
 		}
 	}
 	f.evidence = make([]evidence, f.width)
+	kept, dropped := false, false
 	for found, err := range scan.Ordered(blocks, runtime.GOMAXPROCS(0), f.surveyBlock) {
 		if err == nil {
 			err = ctx.Err()
@@ -46,16 +48,21 @@ func (f *File) survey(ctx context.Context, c *cutter, size int) error {
 			return err
 		}
 		f.extents = append(f.extents, found.extent)
+		kept, dropped = kept || found.rows > 0, dropped || found.dropped
 		for i, e := range found.columns {
 			f.evidence[i].merge(e)
 		}
+	}
+	if dropped && !kept {
+		return wrong("RaggedRows", "no row would be left, since none has %d fields separated by %q, as the first has; "+
+			"for a title above the header set %s, and for another delimiter %s", f.width, f.delimiter, option("SkipLines"), option("Delimiter"))
 	}
 	return nil
 }
 
 func (f *File) surveyBlock(in block) (finding, error) {
 	defer recycle(in.text)
-	found := finding{extent{size: int32(len(in.text)), sum: crc32.Checksum(in.text, castagnoli)}, make([]evidence, f.width)}
+	found := finding{extent{size: int32(len(in.text)), sum: crc32.Checksum(in.text, castagnoli)}, make([]evidence, f.width), false}
 	if err := checkText(in.text); err != nil {
 		return found, from(in.offset, err)
 	}
@@ -69,14 +76,13 @@ func (f *File) surveyBlock(in block) (finding, error) {
 		}
 		return nil
 	})
-	found.empty = int32(b.empty)
+	found.empty, found.dropped = int32(b.empty), b.dropped
 	return found, from(in.offset, err)
 }
 
 // surveyor has room for the values that quick functions parse on the way.
 type surveyor struct {
 	integers [batchCells]int64
-	floats   [batchCells]float64
 	dates    [batchCells]int32
 }
 
@@ -131,9 +137,9 @@ func (b *batch) noteBlank(c cell) forms {
 func (s *surveyor) skipKnown(e *evidence, c column) int {
 	switch {
 	case e.point.has(formFloat) && e.comma.has(formText):
-		return quickPoints(s.floats[:], c)
+		return measureFloats(&e.pointDigits, c, '.')
 	case e.comma.has(formFloat) && e.point.has(formText):
-		return quickCommas(s.floats[:], c)
+		return measureFloats(&e.commaDigits, c, ',')
 	case e.common.has(formInt):
 		return quickIntegers(s.integers[:], c)
 	case e.common.has(formLocalTime):

@@ -16,6 +16,9 @@ type reading struct {
 	order   order
 	own     bool // in the spellings that the user gave
 	doubt   doubt
+	digits  spelling.Span
+	// unproved says that the marks or the order are not shown by the column itself, so further rows could overturn them.
+	unproved bool
 }
 
 // doubt is why a column cannot be read without an option.
@@ -65,7 +68,7 @@ func (e evidence) mayLeadWithYear() bool {
 }
 
 // interpret chooses among the ways to read a column.
-func (f *File) interpret(position int, h habits) reading {
+func (f *File) interpret(position int, h, namesakes habits) reading {
 	e := f.evidence[position]
 	r := reading{forms: e.common, decimal: f.decimal, order: f.order}
 	if r.own = e.isOwn() && (f.given[position] == nil || takesOwnSpelling(f.given[position])); r.own {
@@ -76,14 +79,17 @@ func (f *File) interpret(position int, h habits) reading {
 		r.forms |= formText // the usual spellings might contradict the format, which only some values fit
 	}
 	if r.decimal == 0 {
-		r.decimal, r.doubt = f.decimalMark(e, h, f.given[position] != nil)
+		r.decimal, r.doubt = f.decimalMark(e, h, namesakes, f.given[position] != nil)
+		mayBeList := f.delimiter[0] == ',' && f.given[position] == nil
+		r.unproved = e.point != 0 && !e.comma.has(formText) && (!e.point.has(formText) || mayBeList)
 	}
 	if r.decimal == ',' {
-		r.forms |= e.comma
+		r.forms, r.digits = r.forms|e.comma, e.commaDigits
 	} else {
-		r.forms |= e.point
+		r.forms, r.digits = r.forms|e.point, e.pointDigits
 	}
 	byDay, byMonth := !e.dayFirst.has(formText), !e.monthFirst.has(formText)
+	r.unproved = r.unproved || r.order == unknownOrder && e.dayFirst != 0 && byDay && byMonth
 	switch {
 	case r.order == dayFirst && !byDay, r.order == monthFirst && !byMonth, !byDay && !byMonth:
 		r.doubt = mixedOrders
@@ -101,7 +107,8 @@ func (f *File) interpret(position int, h habits) reading {
 	return r
 }
 
-func (f *File) decimalMark(e evidence, h habits, isNumber bool) (byte, doubt) {
+// decimalMark goes by a column, by all others, and by those of its name in other files.
+func (f *File) decimalMark(e evidence, h, namesakes habits, isNumber bool) (byte, doubt) {
 	delimiter := f.delimiter[0]
 	switch {
 	case e.point == 0, e.comma.has(formText):
@@ -113,11 +120,12 @@ func (f *File) decimalMark(e evidence, h habits, isNumber bool) (byte, doubt) {
 		}
 		return ',', noDoubt
 	}
-	// All that have a mark are like 1.234 or 1,234.
+	// All that have a mark are like 1.234 or 1,234. To take it for that of thousands makes them a thousand times
+	// larger, and but for a spreadsheet's semicolons, another column is too little reason for that.
 	switch onlyPoints := !e.comma.has(formFloat); {
-	case h.point && !h.comma, onlyPoints && !h.comma && delimiter != ';':
+	case h.point && !h.comma && (onlyPoints || delimiter == ';' || namesakes.point), onlyPoints && !h.comma && delimiter != ';':
 		return '.', noDoubt
-	case h.comma && !h.point && (delimiter != ',' || !onlyPoints):
+	case h.comma && !h.point && (!onlyPoints || delimiter == ';'):
 		return ',', noDoubt
 	case onlyPoints:
 		return '.', doubtOfMark
@@ -128,19 +136,32 @@ func (f *File) decimalMark(e evidence, h habits, isNumber bool) (byte, doubt) {
 // Unite returns files in which the columns of one name have one type, as if they were one
 // long file. Each keeps its own spellings, and follows the others only where it leaves doubt.
 func Unite(files []*File) ([]*File, error) {
+	// Marks go with the delimiter. The empty name stands for all columns.
+	type key struct{ delimiter, name string }
 	var shared habits
+	marks := map[key]habits{}
 	for _, f := range files {
 		shared.learn(f.evidence)
+		for position, name := range f.names {
+			for _, k := range []key{{string(f.delimiter), ""}, {string(f.delimiter), name}} {
+				h := marks[k]
+				h.learn(f.evidence[position : position+1])
+				marks[k] = h
+			}
+		}
 	}
-	united, all := make([]*File, len(files)), map[string]forms{}
+	united, all, digits := make([]*File, len(files)), map[string]forms{}, map[string]spelling.Span{}
 	for i, f := range files {
 		var own habits
 		own.learn(f.evidence)
+		alike := marks[key{string(f.delimiter), ""}]
+		shared.point, shared.comma = alike.point, alike.comma
 		u := *f
 		u.readings, united[i] = make([]reading, len(f.names)), &u
 		for position, name := range f.names {
-			u.readings[position] = f.interpret(position, own.or(shared))
-			all[name] |= u.readings[position].forms
+			r := f.interpret(position, own.or(shared), marks[key{string(f.delimiter), name}])
+			r.digits.Add(digits[name])
+			u.readings[position], all[name], digits[name] = r, all[name]|r.forms, r.digits
 		}
 	}
 	for _, f := range united {
@@ -148,10 +169,10 @@ func Unite(files []*File) ([]*File, error) {
 		for position, name := range f.names {
 			typ := f.given[position]
 			if typ == nil {
-				typ = all[name].arrowType()
+				typ = all[name].arrowType(digits[name])
 			}
 			if typ.ID() == arrow.STRING || typ.ID() == arrow.BOOL {
-				f.readings[position].doubt = noDoubt
+				f.readings[position].doubt, f.readings[position].unproved = noDoubt, false
 			}
 			fields[position] = arrow.Field{Name: name, Type: typ, Nullable: true}
 		}

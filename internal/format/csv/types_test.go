@@ -27,10 +27,16 @@ func TestTypes(t *testing.T) {
 		"1969-12-31T23:59:59.250000000":                    "timestamp[us] [1969-12-31T23:59:59.25]",
 		"2024-01-02T03:04:05Z|2024-01-02 03:04+01":         "timestamp[us, tz=UTC] [2024-01-02T03:04:05 2024-01-02T02:04:00]",
 		"2024-01-02T23:00-01:30|2024-01-02 00:00:00 +0530": "timestamp[us, tz=UTC] [2024-01-03T00:30:00 2024-01-01T18:30:00]",
-		"|":           "utf8 [NULL NULL]",
-		"yes|No|y":    "bool [true false true]",
-		"T|f":         "bool [true false]",
-		"WAHR|FALSCH": "bool [true false]",
+		"|":                                           "utf8 [NULL NULL]",
+		"0.01|99999999999999.99":                      "decimal(38, 2) [1 9999999999999999]",
+		"0,5|0,125|99.999.999.999.999,99":             "decimal(38, 3) [500 125 99999999999999990]",
+		"0.1|12345678901234.5678|7":                   "decimal(38, 4) [1000 123456789012345678 70000]",
+		"9007199254740993|0.5":                        "decimal(38, 1) [90071992547409930 5]",
+		"1.5|12345678901234567890.12":                 "decimal(38, 2) [150 1234567890123456789012]",
+		"0.5|0.10000000000000001|0.12345678901234567": "float64 [0.5 0.1 0.12345678901234566]",
+		"yes|No|y":                                    "bool [true false true]",
+		"T|f":                                         "bool [true false]",
+		"WAHR|FALSCH":                                 "bool [true false]",
 		"1|123456789|-123456789012345|1234567890123456":         "int64 [1 123456789 -123456789012345 1234567890123456]",
 		"1,5|-0,25|1.234,5|7|1,5e3":                             "float64 [1.5 -0.25 1234.5 7 1500]",
 		"1,234.5|12,000|1,23,456.5|−2|(2.50)|2.50-|(7)|7-":      "float64 [1234.5 12000 123456.5 -2 -2.5 -2.5 -7 -7]",
@@ -54,9 +60,9 @@ func TestTypes(t *testing.T) {
 func TestValuesThatStayText(t *testing.T) {
 	for _, values := range []string{
 		"00501|10001", "-01", "01.5", "0E0|ABE", "+4915112345678", "NA|FR", "NA", "Nan|Inf", " a |1",
-		"9223372036854775808", "-9223372036854775809", "18446744073709551617|1.5", "9007199254740993|0.5",
+		"9223372036854775808", "-9223372036854775809", "18446744073709551617|1.5", "1e-400|0.01", "0.01|1e-400", "0.1234567890123456789012|nan",
 		"1e999", "1e", "0x10", "1_000", "-", ".", "1.2.3", "true|1",
-		"F", "N", "NO", "y|t", "1.5|1,5", "1,2,3", "192.168.100.200", "555 123 456", "1|007", "1.5|02.5", "1.5|12345678901234567890.12", "5|5-", "1|(2)", "$5", "5%",
+		"F", "N", "NO", "y|t", "1.5|1,5", "1,2,3", "192.168.100.200", "555 123 456", "1|007", "1.5|02.5", "5|5-", "1|(2)", "$5", "5%",
 		"1.2.10", "31/02/2024", "2023-02-29", "2024-13-01", "2024-01-02|7", "2024-01-02T24:00", "2024-01-02T03:04:60",
 		"2024-01-02T03:04:05.1234567|2024-01-01|9999-12-31", "2024-01-02T03:04Z|2024-01-02T03:04", "2024-01-02T03:04+1",
 	} {
@@ -79,7 +85,6 @@ func TestColumnsSettleEachOther(t *testing.T) {
 	for content, want := range map[string]string{
 		"a;b\n1.234;0,5\n":               "a int64 [1234]; b float64 [0.5]",
 		"a;b\n1.234;0.5\n":               "a float64 [1.234]; b float64 [0.5]",
-		"a,b\n\"1,234\",0.5\n":           "a int64 [1234]; b float64 [0.5]",
 		"a,b\n\"1,2\",0.5\n":             `a utf8 ["1,2"]; b float64 [0.5]`,
 		"a,b\n01/02/2024,13/02/2024\n":   "a date32 [2024-02-01]; b date32 [2024-02-13]",
 		"a,b\n01/02/2024,02/13/2024\n":   "a date32 [2024-01-02]; b date32 [2024-02-13]",
@@ -93,6 +98,10 @@ func TestDoubts(t *testing.T) {
 	refuse(t, "a;b\n7;x\n1.234;y\n", Options{}, `line 3: column "a": "1.234" is ambiguous: it could be 1.234 or 1234`, "frame.DecimalMark or --decimal-mark")
 	refuse(t, "a,b\n\"1,234\",x\n", Options{}, "--decimal-mark", "frame.ColumnType or --column-type")
 	refuse(t, "a,b\n1.234,\"1,2\"\n", Options{}, "--decimal-mark")
+	for _, content := range []string{"a|b\n48.137|1,2\n", "a\tb\n48.137\t0,5\n", "a,b\n\"1,234\",0.5\n"} {
+		refuse(t, content, Options{}, `column "a"`, "--decimal-mark")
+	}
+	refuse(t, "d\n20240131\n", Options{ColumnTypes: map[string]arrow.DataType{"d": arrow.PrimitiveTypes.Date32}}, "--date-format")
 	refuse(t, "a\n01/01/2024\n01/02/2024\n", Options{}, `line 3: column "a": "01/02/2024" is ambiguous`, "frame.DateFormat or --date-format")
 	refuse(t, "a\n13/02/24\n", Options{}, "the year could come first or last")
 	refuse(t, "a\n13/02/2024\n02/13/2024\n", Options{}, "line 3", "another order")

@@ -45,6 +45,19 @@ func TestTypesOfSeveralFiles(t *testing.T) {
 	assert.Regexp(t, `column "x" is \w+ in a, but \w+ in b`, err.Error())
 }
 
+func TestOneFileDoesNotChangeAnother(t *testing.T) {
+	for want, f := range map[string]files{
+		"would round 9007199254740993":    {"a": parquetOf(t, 1<<53+1), "b": "x\n2.5\n"},
+		"would round 9999999999999999e-2": {"a": "x\n99999999999999.99\n", "b": `{"x":0.5}`},
+		"--decimal-mark":                  {"a": "a;x\n1,5;1\n", "b": "a,x\n\"1,234\",2\n"},
+		"a int64 [1234567 1234]":          {"a": "a,x\n\"1,234,567\",1\n", "b": "a,x\n\"1,234\",2\n"},
+		"reading a.json":                  {"a.json": "[]"},
+		"a int64 [1], b int64 [2]":        {"a.tsv": "a,b\n1,2\n"},
+	} {
+		assert.Contains(t, f.read(t, ".", dataset.Options{}), want)
+	}
+}
+
 func TestNestedTypesOfSeveralFiles(t *testing.T) {
 	record := func(names string, types ...arrow.DataType) arrow.DataType {
 		fields := make([]arrow.Field, len(types))

@@ -147,6 +147,9 @@ func (d *Dataset) Open(start int64) (scan.Source, error) {
 			return nil, err
 		}
 	}
+	if !slices.ContainsFunc(t.files, func(f *file) bool { return !f.isEmpty() && (f.format != JSON || f.err != nil || f.rows > 0) }) {
+		return nil, cannotRead(inputs[0].Name(), fmt.Errorf("%w: it has no rows, and so no columns", scan.ErrEmpty))
+	}
 	if err := t.checkTypes(); err != nil {
 		if t.partial && (len(t.files) < len(inputs) || t.files[0].format == JSON) {
 			return d.Open(0) // the column may come later

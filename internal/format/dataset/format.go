@@ -123,7 +123,7 @@ func (d *Dataset) read(ctx context.Context, in scan.Input, format Format, start 
 	case JSON:
 		return asSource(json.Open(ctx, in, json.Options{Types: d.types, AllText: text.AllText, Encoding: text.Encoding, Start: start}))
 	default:
-		text.Delimiter, text.ColumnTypes, text.Start = cmp.Or(text.Delimiter, delimiters[extension(in.Name())]), d.types, start
+		text.Implied, text.ColumnTypes, text.Start = delimiters[extension(in.Name())], d.types, start
 		return asSource(csv.Open(ctx, in, text))
 	}
 }

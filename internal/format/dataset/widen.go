@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -12,6 +13,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/quiver-frame/quiver/internal/format/scan"
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 // elementOf returns nil unless typ is a list whose values lie in the order of its rows.
@@ -85,8 +87,41 @@ func (r Rules) convert(ctx context.Context, name string, a arrow.Array, to arrow
 		return r.convertList(ctx, name, a.(array.ListLike), to)
 	case from.ID() == arrow.STRUCT && to.ID() == arrow.STRUCT:
 		return r.convertStruct(ctx, name, a.(*array.Struct), to.(*arrow.StructType))
+	case to.ID() == arrow.FLOAT64:
+		for row := range a.Len() {
+			if value := rounded(a, row); value != "" {
+				return nil, fmt.Errorf("column %q is float64 because of another file, which would round %s; read the files apart, and cast the column", name, value)
+			}
+		}
 	}
 	return r.Cast(ctx, name, a, to)
+}
+
+// rounded spells a row's value if it is an integer or a decimal of which float64 would lose digits.
+func rounded(a arrow.Array, row int) string {
+	if a.IsNull(row) {
+		return ""
+	}
+	switch a := a.(type) {
+	case *array.Int64:
+		if !spelling.FitsFloat(a.Value(row)) {
+			return a.ValueStr(row)
+		}
+	case *array.Uint64:
+		if v := a.Value(row); bits.Len64(v)-bits.TrailingZeros64(v) > 53 {
+			return a.ValueStr(row)
+		}
+	case *array.Decimal128:
+		if v := a.Value(row); !v.FitsInPrecision(spelling.ExactDigits) {
+			text := fmt.Appendf(nil, "%se%d", v.BigInt(), -a.DataType().(*arrow.Decimal128Type).Scale)
+			if new(spelling.Span).Plain(text) != spelling.Kept {
+				return string(text)
+			}
+		}
+	case *array.Dictionary:
+		return rounded(a.Dictionary(), a.GetValueIndex(row))
+	}
+	return ""
 }
 
 func (r Rules) convertList(ctx context.Context, name string, a array.ListLike, to arrow.DataType) (arrow.Array, error) {
@@ -127,9 +162,9 @@ func validity(a arrow.Array) *memory.Buffer {
 	if a.NullN() == 0 {
 		return nil
 	}
-	bits := make([]byte, (a.Len()+7)/8, (a.Len()+63)/64*8)
-	bitutil.CopyBitmap(a.NullBitmapBytes(), a.Data().Offset(), a.Len(), bits, 0)
-	return memory.NewBufferBytes(bits)
+	valid := make([]byte, (a.Len()+7)/8, (a.Len()+63)/64*8)
+	bitutil.CopyBitmap(a.NullBitmapBytes(), a.Data().Offset(), a.Len(), valid, 0)
+	return memory.NewBufferBytes(valid)
 }
 
 func nulls(typ arrow.DataType, rows int) arrow.Array {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"slices"
+
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 // keys numbers the keys of the objects in one place of a file. Such objects mostly have
@@ -132,9 +134,9 @@ func (p *parser) members(earlier []member, i int) ([]member, int) {
 				places = make(map[string]int, 2*few)
 			}
 			for n := len(places); n < place; n++ {
-				places[view(members[n].key)] = n
+				places[spelling.View(members[n].key)] = n
 			}
-			if n, repeated := places[view(key)]; repeated {
+			if n, repeated := places[spelling.View(key)]; repeated {
 				place = n
 			}
 		} else if n := slices.IndexFunc(members, func(m member) bool { return sameKey(m.key, key) }); n >= 0 {

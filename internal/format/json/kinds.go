@@ -43,13 +43,13 @@ func (k kinds) mixed() bool {
 	return k&(kindList|kindObject|kindOpaque) != 0 && k != kindList && !k.within(kindObject|kindMap)
 }
 
-func (k kinds) scalarType(digits span) arrow.DataType {
+func (k kinds) scalarType(digits spelling.Span) arrow.DataType {
 	numbers, times := k&^(kindRounded|kindLastDigit), k&^(kindNanos|kindFar)
 	unit := arrow.Microsecond
 	if k&kindNanos != 0 {
 		unit = arrow.Nanosecond
 	}
-	exact := k&kindRounded != 0 || k&kindLastDigit != 0 && digits.looksDecimal() || k&kindFloat == 0
+	exact := k&kindRounded != 0 || k&kindLastDigit != 0 && digits.LooksDecimal() || k&kindFloat == 0
 	switch {
 	case k.within(kindQuotedNonFinite), k&kindNanos != 0 && k&kindFar != 0:
 		break
@@ -59,8 +59,8 @@ func (k kinds) scalarType(digits span) arrow.DataType {
 		return arrow.PrimitiveTypes.Int64
 	case numbers.within(kindInteger | kindUnsigned):
 		return arrow.PrimitiveTypes.Uint64
-	case numbers.within(integerKinds|kindFloat) && exact && digits.whole+digits.places <= wideDigits:
-		return &arrow.Decimal128Type{Precision: wideDigits, Scale: int32(digits.places)}
+	case numbers.within(integerKinds|kindFloat) && exact && digits.FitsDecimal():
+		return &arrow.Decimal128Type{Precision: spelling.WideDigits, Scale: int32(digits.Places)}
 	case k.within(integerKinds | kindFloat | kindLastDigit | kindNonFinite | kindQuotedNonFinite):
 		return arrow.PrimitiveTypes.Float64
 	case times == kindDate:
@@ -89,7 +89,7 @@ func stringKind(s []byte) kinds {
 		return clockKind(s)
 	}
 	var kind kinds
-	if year := view(s[:4]); year < "1678" || year > "2261" {
+	if year := spelling.View(s[:4]); year < "1678" || year > "2261" {
 		kind = kindFar
 	}
 	if len(s) == dateLength {

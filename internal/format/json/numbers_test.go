@@ -11,6 +11,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 func TestPrintedFloatsStayFloats(t *testing.T) {
@@ -31,7 +33,7 @@ func TestPrintedFloatsStayFloats(t *testing.T) {
 func TestDecimalsKeepTheirDigits(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 6))
 	for range 300 {
-		digits := 2 + r.IntN(wideDigits-1)
+		digits := 2 + r.IntN(spelling.WideDigits-1)
 		places, values := 1+r.IntN(digits-1), make([]string, 3)
 		for i := range values {
 			for values[i] = strconv.Itoa(1 + r.IntN(9)); len(values[i]) < digits; {

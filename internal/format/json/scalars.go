@@ -89,7 +89,7 @@ func newScalarColumn(t arrow.DataType, h hint) (column, error) {
 	case *arrow.Float64Type:
 		return scalars(t, h, float)
 	case *arrow.Decimal128Type:
-		if t.Precision >= 1 && t.Precision <= wideDigits {
+		if t.Precision >= 1 && t.Precision <= spelling.WideDigits {
 			return scalars(t, h, func(s []byte) (decimal128.Num, bool) {
 				v, ok := scaled(s, int(t.Scale))
 				return v, ok && v.FitsInPrecision(t.Precision)
@@ -135,7 +135,7 @@ func integer[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64](
 }
 
 func float(s []byte) (float64, bool) {
-	if len(s) > exactDigits+1 {
+	if len(s) > spelling.ExactDigits+1 {
 		if v, ok := longFraction(s); ok {
 			return v, true
 		}
@@ -144,7 +144,7 @@ func float(s []byte) (float64, bool) {
 		return v, true
 	}
 	number, ok := plain(nil, s)
-	v, err := strconv.ParseFloat(view(number), 64)
+	v, err := strconv.ParseFloat(spelling.View(number), 64)
 	return v, ok && err == nil
 }
 
@@ -155,7 +155,7 @@ func single(s []byte) (float32, bool) {
 		return float32(v), ok
 	}
 	number, _ := plain(nil, s)
-	v, err := strconv.ParseFloat(view(number), 32)
+	v, err := strconv.ParseFloat(spelling.View(number), 32)
 	return float32(v), err == nil
 }
 
@@ -181,7 +181,7 @@ func duration(unit arrow.TimeUnit) func([]byte) (int64, bool) {
 		}
 		var seconds int64
 		for _, part := range parts[2:5] {
-			n, err := strconv.ParseInt(view(part), 10, 52)
+			n, err := strconv.ParseInt(spelling.View(part), 10, 52)
 			if seconds = seconds*60 + n; err != nil {
 				return 0, false
 			}

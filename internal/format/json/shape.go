@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 // shape is what is known of the values in one place of a file: its rows, a column, a
@@ -13,7 +15,7 @@ type shape struct {
 	key    string // of a column or a field
 	first  int64  // the offset of its first value, which orders fields
 	kinds  kinds
-	digits span
+	digits spelling.Span
 	size   int64 // the bytes of all values, for estimates
 
 	item   *shape // of lists or maps
@@ -52,7 +54,7 @@ func (s *shape) note(k kinds) {
 // merge adds the values of other, whose offsets count from base. It keeps no part of other.
 func (s *shape) merge(other *shape, base int64) {
 	s.note(other.kinds)
-	s.digits.add(other.digits)
+	s.digits.Add(other.digits)
 	if s.size += other.size; s.kinds&kindOpaque != 0 {
 		return
 	}

@@ -47,7 +47,7 @@ func (s *surveyor) value(to *shape, i, depth int) (end int) {
 	case b != '{' && b != '[':
 		var point int
 		if kind, point, end = s.bare(i); point > 0 && s.fault == nil && to.kinds&kindText == 0 {
-			kind = to.digits.number(s.text[i:end], point-i, kind)
+			kind = number(&to.digits, s.text[i:end], point-i, kind)
 		}
 	default:
 		end = s.nested(to, i, depth)

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/quiver-frame/quiver/internal/format/spelling"
 )
 
 // delimiters is what readers may take for a delimiter, when they guess it.
@@ -47,6 +49,9 @@ func (o *output) delimited() (sink, error) {
 		d.null = *o.NullText
 	}
 	d.text = quoteIfAny(delimiter, d.null)
+	if o.schema.NumFields() == 1 { // no delimiter shows which one it is
+		d.text = quoteIfAny(delimiters+delimiter, d.null)
+	}
 	if d.null != "" || !strings.Contains(delimiters, delimiter) {
 		d.protect = d.text // a date has dashes, and a number may be the text for NULL
 	}
@@ -58,17 +63,38 @@ func (o *output) delimited() (sink, error) {
 		d.text = name
 	}
 	l := &layout{end: "\n", dialect: d}
-	var head []byte
+	var head, quotedHead []byte
 	before := ""
 	for _, f := range o.schema.Fields() {
-		head = name(append(head, before...), f.Name)
+		plain := name(nil, f.Name)
+		quoted := plain
+		if plain[0] != '"' {
+			quoted = slices.Concat([]byte(`"`), plain, []byte(`"`))
+		}
+		if looksLikeValue(plain) || spelling.IsNull(plain) && !o.PlainNames {
+			plain = quoted
+		}
+		head, quotedHead = append(append(head, before...), plain...), append(append(quotedHead, before...), quoted...)
 		l.before, before = append(l.before, before), delimiter
 	}
 	if !o.OmitHeader {
 		l.head = string(head) + "\n"
+		if d.null == "" && len(l.before) > 1 && !o.PlainNames {
+			l.headOverNulls = string(quotedHead) + "\n"
+		}
 	}
 	l.empty = l.head
 	return o.text(l)
+}
+
+// looksLikeValue reports whether a name could make a reader take the header for data.
+func looksLikeValue(name []byte) bool {
+	_, byPoint := spelling.Marks{Decimal: '.'}.Plain(nil, name)
+	_, byComma := spelling.Marks{Decimal: ','}.Plain(nil, name)
+	_, isMoment := spelling.ReadMoment(name)
+	_, isNonFinite := spelling.NonFinite(name)
+	_, pair, isBool := spelling.BoolWord(name) // y, n, t and f are far more often names
+	return byPoint || byComma || isMoment || isNonFinite || isBool && pair == spelling.TrueFalse
 }
 
 // quoteIfAny returns a function that writes a field, in quotes if it has one of

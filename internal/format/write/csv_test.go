@@ -12,16 +12,23 @@ func TestDelimitedOptions(t *testing.T) {
 	for want, o := range map[string]Options{
 		"-1,NA\n,a→b\n":                 {OmitHeader: true},
 		"n,\"NA\"\n-1,\"NA\"\nNA,a→b\n": {NullText: new("NA")},
-		"n,NA\n\"-1\",NA\n-1,a→b\n":     {NullText: new("-1")},
-		"n-NA\n\"-1\"-NA\n-a→b\n":       {Delimiter: new('-')},
-		"n→NA\n-1→NA\n→\"a→b\"\n":       {Delimiter: new('→')},
+		"n,\"NA\"\n\"-1\",NA\n-1,a→b\n": {NullText: new("-1")},
+		"n-\"NA\"\n\"-1\"-NA\n-a→b\n":   {Delimiter: new('-')},
+		"n→\"NA\"\n-1→NA\n→\"a→b\"\n":   {Delimiter: new('→')},
 	} {
 		o.Format = CSV
 		assert.Equal(t, want, writtenWith(t, o, rec))
 	}
-	for _, name := range []string{"sep=x", "SEP=x", "\ufeffa", ""} {
+	for _, name := range []string{"sep=x", "SEP=x", "\ufeffa", "", "1", "2.5", "2024-01-31", "true"} {
 		assert.Equal(t, `"`+name+"\"\n", written(t, CSV, record([]string{name}, texts())))
 	}
+}
+
+func TestQuotesForTheReader(t *testing.T) {
+	assert.Equal(t, "a\n\"a;b\"\n\"c|d\"\n", written(t, CSV, record([]string{"a"}, texts("a;b", "c|d"))))
+	rec := record([]string{"a", "b"}, parsed(t, tInt, `[1, null]`), parsed(t, tText, `["x", null]`))
+	assert.Equal(t, "\"a\",\"b\"\n1,x\n,\n", written(t, CSV, rec))
+	assert.Equal(t, "a,b\n1,x\n,\n", writtenWith(t, Options{Format: CSV, PlainNames: true}, rec))
 }
 
 func TestEscapeFormulas(t *testing.T) {

@@ -19,6 +19,10 @@ type layout struct {
 	before      []string // of each cell
 	end, joiner string   // of each row, and of each two
 	dialect     *dialect
+
+	// headOverNulls, if set, replaces head when the first batch has a row of only empty cells.
+	// It tells the reader that such rows are not the empty ones of a spreadsheet.
+	headOverNulls string
 }
 
 func (l *layout) cells(columns []arrow.Array) []cell {
@@ -52,6 +56,21 @@ func (l *layout) appendRows(dst []byte, rec arrow.Record) []byte {
 	return dst
 }
 
+func (l *layout) hasEmptyRow(rec arrow.Record) bool {
+	cells := l.cells(rec.Columns())
+	var text []byte
+	for row := range int(rec.NumRows()) {
+		text = text[:0]
+		for i := 0; i < len(cells) && len(text) == 0; i++ {
+			text = cells[i](text, row)
+		}
+		if len(text) == 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // blocks is what a thread formats at a time.
 var blocks = batching{rows: 4096, size: 2 << 20}
 
@@ -60,10 +79,14 @@ var buffers = sync.Pool{New: func() any { return new([]byte) }}
 func (o *output) text(l *layout) (sink, error) {
 	w, finish, err := compressed(o.w, o.Compression)
 	opening, closing := o.Before+l.head, o.Before+l.empty
+	overNulls := l.headOverNulls
 	add := func(b batch) {
-		start := opening
-		opening, closing = l.joiner, l.tail
+		start, other := opening, overNulls
+		opening, closing, overNulls = l.joiner, l.tail, ""
 		o.jobs.start(b.size, func() (func() error, error) {
+			if other != "" && l.hasEmptyRow(b.parts[0]) {
+				start = o.Before + other
+			}
 			buffer := buffers.Get().(*[]byte)
 			*buffer = l.appendRows(append((*buffer)[:0], start...), b.parts[0])
 			return func() error {

@@ -65,12 +65,12 @@ var textCodecs = []Compression{None, Gzip, Zstd}
 // Formats describes every format.
 var Formats = []Description{
 	{Table, nil, false, textCodecs, (*output).table},
-	{CSV, []string{".csv"}, false, textCodecs, (*output).delimited},
+	{CSV, []string{".csv", ".psv"}, false, textCodecs, (*output).delimited},
 	{TSV, []string{".tsv"}, false, textCodecs, (*output).delimited},
 	{JSON, []string{".json"}, false, textCodecs, (*output).json},
 	{JSONLines, []string{".jsonl", ".ndjson"}, false, textCodecs, (*output).jsonLines},
 	{Markdown, []string{".md"}, false, textCodecs, (*output).markdown},
-	{Parquet, []string{".parquet"}, true, []Compression{Snappy, Zstd, Gzip, LZ4, None}, (*output).parquet},
+	{Parquet, []string{".parquet", ".parq", ".pq"}, true, []Compression{Snappy, Zstd, Gzip, LZ4, None}, (*output).parquet},
 	{IPC, []string{".arrow", ".feather", ".ipc"}, true, []Compression{None, Zstd, LZ4}, (*output).ipc},
 	{IPCStream, []string{".arrows"}, true, []Compression{None, Zstd, LZ4}, (*output).ipc},
 }
@@ -83,15 +83,26 @@ func (f Format) Describe() Description {
 	return Description{}
 }
 
-// Implied returns what the extensions of a path ask for. Either may be empty.
-func Implied(path string) (Format, Compression) {
+// family returns the first of the formats that one reader takes.
+func (f Format) family() Format {
+	return cmp.Or(map[Format]Format{TSV: CSV, JSONLines: JSON, IPCStream: IPC}[f], f)
+}
+
+// extensions returns that of a path's format in lower case, and what a further one asks for.
+func extensions(path string) (string, Compression) {
 	path = strings.ToLower(path)
 	around := map[string]Compression{".gz": Gzip, ".gzip": Gzip, ".zst": Zstd, ".zstd": Zstd}[filepath.Ext(path)]
 	if around != "" {
 		path = strings.TrimSuffix(path, filepath.Ext(path))
 	}
+	return filepath.Ext(path), around
+}
+
+// Implied returns what the extensions of a path ask for. Either may be empty.
+func Implied(path string) (Format, Compression) {
+	extension, around := extensions(path)
 	for _, d := range Formats {
-		if slices.Contains(d.Extensions, filepath.Ext(path)) {
+		if slices.Contains(d.Extensions, extension) {
 			return d.Format, around
 		}
 	}
@@ -109,6 +120,7 @@ type Options struct {
 	NullText       *string
 	OmitHeader     bool
 	EscapeFormulas bool
+	PlainNames     bool // no name is quoted for the sake of NULLs
 
 	Before    string // what precedes a text format, inside its compression
 	TableRows int    // if positive, a table shows only so many, from both ends
@@ -138,10 +150,10 @@ func wrong(s Setting, format string, args ...any) error {
 	return &SettingError{s, fmt.Sprintf(format, args...)}
 }
 
-// For checks the options, and adds the compression that a path, which may be empty, asks for.
+// For checks the options, and adds the compression and the delimiter that a path, which may be empty, asks for.
 func (o Options) For(path string) (Options, error) {
 	d := o.Format.Describe()
-	_, around := Implied(path)
+	implied, around := Implied(path)
 	switch {
 	case d.Format == "":
 		return o, fmt.Errorf("there is no format %q", o.Format)
@@ -157,7 +169,14 @@ func (o Options) For(path string) (Options, error) {
 		names := strings.ReplaceAll(strings.Trim(fmt.Sprint(d.codecs), "[]"), " ", ", ")
 		return o, wrong(SetCompression, "%s does not apply to %s; use one of %s", o.Compression, o.Format, names)
 	}
-	return o, o.checkDelimited()
+	if extension, _ := extensions(path); extension == ".psv" && o.Format == CSV && o.Delimiter == nil {
+		o.Delimiter = new('|')
+	}
+	err := o.checkDelimited()
+	if err == nil && implied != "" && implied.family() != o.Format.family() {
+		err = fmt.Errorf("the extension of %s is that of %s, not of %s", path, implied, o.Format)
+	}
+	return o, err
 }
 
 // Records is some rows. They end at the first error.
