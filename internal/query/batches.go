@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"sync"
@@ -28,7 +29,7 @@ func batchSize(ctx context.Context) Size {
 	if s, ok := ctx.Value(sizeKey{}).(Size); ok {
 		return s
 	}
-	return Size{Rows: 240_000, Bytes: 16 << 20} // planning then takes a few percent of a batch's time
+	return Size{Rows: 480_000, Bytes: 16 << 20} // planning then takes a few percent of a batch's time
 }
 
 // stream runs a stage, whose sides hold their data, on all batches.
@@ -243,7 +244,25 @@ func (f *flow) decode(ctx context.Context, b *batch, threads int) error {
 	if b.table, err = tableOf(streamOf(s).Schema, s.Columns, decoded); err != nil {
 		return err
 	}
+	for i, c := range b.table.Columns {
+		if known := boundsOf(b.pieces, i); known != nil {
+			c.Bound(known.Min, known.Max)
+		}
+	}
 	return Measure(ctx, b.table, threads, func(i int) string { return s.Source.ColumnName(s.Columns[i]) })
+}
+
+// boundsOf returns what all the decoders found of a column, or nil.
+func boundsOf(pieces []scan.Piece, nth int) (all *scan.Range[int64]) {
+	for _, p := range pieces {
+		if p.Bounds == nil || p.Bounds(nth) == nil {
+			return nil
+		}
+		own := p.Bounds(nth)
+		all = cmp.Or(all, own)
+		all = &scan.Range[int64]{Min: min(all.Min, own.Min), Max: max(all.Max, own.Max)}
+	}
+	return all
 }
 
 // call plans the branch for a batch and runs it.

@@ -1,6 +1,10 @@
 package column
 
-import "github.com/quiver-frame/quiver/internal/scalar"
+import (
+	"math/big"
+
+	"github.com/quiver-frame/quiver/internal/scalar"
+)
 
 // Series makes the batches of a stream look alike to the planner, so that they share
 // a few kernels. A batch gets bounds that also hold for all before it, the estimates
@@ -30,6 +34,15 @@ func (s *Series) Add(batch *Table) {
 		c.stats = func() (Stats, error) { return Stats{Info: own.Info, Nulls: own.Nulls}, nil }
 		c.unique = func() bool { return false }
 	}
+}
+
+// Bound spares a column that is about to join a series its measuring. All of its values
+// must be integers between the two.
+func (c *Column) Bound(least, most int64) {
+	s := Stats{Info: scalar.Any(c.Type, c.nulls > 0), Nulls: c.nulls}
+	s.Info.Min, s.Info.Max = big.NewInt(least), big.NewInt(most)
+	c.stats = func() (Stats, error) { return s, nil }
+	c.measured.Store(true)
 }
 
 // Model returns the column from which estimates for c are drawn.

@@ -68,7 +68,7 @@ func (e evidence) mayLeadWithYear() bool {
 }
 
 // interpret chooses among the ways to read a column.
-func (f *File) interpret(position int, h, namesakes habits) reading {
+func (f *File) interpret(position int, h habits) reading {
 	e := f.evidence[position]
 	r := reading{forms: e.common, decimal: f.decimal, order: f.order}
 	if r.own = e.isOwn() && (f.given[position] == nil || takesOwnSpelling(f.given[position])); r.own {
@@ -79,7 +79,7 @@ func (f *File) interpret(position int, h, namesakes habits) reading {
 		r.forms |= formText // the usual spellings might contradict the format, which only some values fit
 	}
 	if r.decimal == 0 {
-		r.decimal, r.doubt = f.decimalMark(e, h, namesakes, f.given[position] != nil)
+		r.decimal, r.doubt = f.decimalMark(e, h, f.given[position] != nil)
 		mayBeList := f.delimiter[0] == ',' && f.given[position] == nil
 		r.unproved = e.point != 0 && !e.comma.has(formText) && (!e.point.has(formText) || mayBeList)
 	}
@@ -108,7 +108,7 @@ func (f *File) interpret(position int, h, namesakes habits) reading {
 }
 
 // decimalMark goes by a column, by all others, and by those of its name in other files.
-func (f *File) decimalMark(e evidence, h, namesakes habits, isNumber bool) (byte, doubt) {
+func (f *File) decimalMark(e evidence, h habits, isNumber bool) (byte, doubt) {
 	delimiter := f.delimiter[0]
 	switch {
 	case e.point == 0, e.comma.has(formText):
@@ -120,10 +120,10 @@ func (f *File) decimalMark(e evidence, h, namesakes habits, isNumber bool) (byte
 		}
 		return ',', noDoubt
 	}
-	// All that have a mark are like 1.234 or 1,234. To take it for that of thousands makes them a thousand times
-	// larger, and but for a spreadsheet's semicolons, another column is too little reason for that.
+	// All that have a mark are like 1.234 or 1,234. But for a spreadsheet's semicolons, another column's
+	// comma is too little reason to make a plain 1.234 a thousand times larger.
 	switch onlyPoints := !e.comma.has(formFloat); {
-	case h.point && !h.comma && (onlyPoints || delimiter == ';' || namesakes.point), onlyPoints && !h.comma && delimiter != ';':
+	case h.point && !h.comma, onlyPoints && !h.comma && delimiter != ';':
 		return '.', noDoubt
 	case h.comma && !h.point && (!onlyPoints || delimiter == ';'):
 		return ',', noDoubt
@@ -136,30 +136,24 @@ func (f *File) decimalMark(e evidence, h, namesakes habits, isNumber bool) (byte
 // Unite returns files in which the columns of one name have one type, as if they were one
 // long file. Each keeps its own spellings, and follows the others only where it leaves doubt.
 func Unite(files []*File) ([]*File, error) {
-	// Marks go with the delimiter. The empty name stands for all columns.
-	type key struct{ delimiter, name string }
 	var shared habits
-	marks := map[key]habits{}
+	marks := map[string]habits{} // they go with the delimiter
 	for _, f := range files {
 		shared.learn(f.evidence)
-		for position, name := range f.names {
-			for _, k := range []key{{string(f.delimiter), ""}, {string(f.delimiter), name}} {
-				h := marks[k]
-				h.learn(f.evidence[position : position+1])
-				marks[k] = h
-			}
-		}
+		h := marks[string(f.delimiter)]
+		h.learn(f.evidence)
+		marks[string(f.delimiter)] = h
 	}
 	united, all, digits := make([]*File, len(files)), map[string]forms{}, map[string]spelling.Span{}
 	for i, f := range files {
 		var own habits
 		own.learn(f.evidence)
-		alike := marks[key{string(f.delimiter), ""}]
+		alike := marks[string(f.delimiter)]
 		shared.point, shared.comma = alike.point, alike.comma
 		u := *f
 		u.readings, united[i] = make([]reading, len(f.names)), &u
 		for position, name := range f.names {
-			r := f.interpret(position, own.or(shared), marks[key{string(f.delimiter), name}])
+			r := f.interpret(position, own.or(shared))
 			r.digits.Add(digits[name])
 			u.readings[position], all[name], digits[name] = r, all[name]|r.forms, r.digits
 		}

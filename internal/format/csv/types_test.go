@@ -98,7 +98,7 @@ func TestDoubts(t *testing.T) {
 	refuse(t, "a;b\n7;x\n1.234;y\n", Options{}, `line 3: column "a": "1.234" is ambiguous: it could be 1.234 or 1234`, "frame.DecimalMark or --decimal-mark")
 	refuse(t, "a,b\n\"1,234\",x\n", Options{}, "--decimal-mark", "frame.ColumnType or --column-type")
 	refuse(t, "a,b\n1.234,\"1,2\"\n", Options{}, "--decimal-mark")
-	for _, content := range []string{"a|b\n48.137|1,2\n", "a\tb\n48.137\t0,5\n", "a,b\n\"1,234\",0.5\n"} {
+	for _, content := range []string{"a|b\n48.137|1,2\n", "a\tb\n48.137\t0,5\n"} {
 		refuse(t, content, Options{}, `column "a"`, "--decimal-mark")
 	}
 	refuse(t, "d\n20240131\n", Options{ColumnTypes: map[string]arrow.DataType{"d": arrow.PrimitiveTypes.Date32}}, "--date-format")
@@ -115,6 +115,7 @@ func TestOptionsOfValues(t *testing.T) {
 		opts    Options
 		want    string
 	}{
+		{"a,b\n\"1,234\",0.5\n", Options{}, `a int64 [1234]; b float64 [0.5]`},
 		{"a,b\n1,NA\n", Options{AllText: true}, `a utf8 ["1"]; b utf8 ["NA"]`},
 		{"a,b,c\n-999,?,NA\n1,\"?\",2\n", Options{NullValues: []string{"-999", "?"}}, `a int64 [NULL 1]; b utf8 [NULL "?"]; c utf8 ["NA" "2"]`},
 		{"\"a\"\n\"-999\"\n\"1\"\n", Options{NullValues: []string{"-999"}}, `a int64 [NULL 1]`},

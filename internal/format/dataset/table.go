@@ -140,6 +140,7 @@ func (t *table) complete(nth int, positions []int, piece scan.Piece) scan.Piece 
 	if fits {
 		return piece
 	}
+	piece.Bounds = nil
 	piece.Decode = func(ctx context.Context, threads int) (arrow.Table, error) {
 		read, err := decode(ctx, threads)
 		if err != nil {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
@@ -38,14 +37,6 @@ func filled(dst []byte, n int, err error) error {
 	if err == nil && n != len(dst) {
 		return errPageSize
 	}
-	return err
-}
-
-func decodeSnappy(dst, src []byte) error {
-	if size, _ := binary.Uvarint(src); size != uint64(len(dst)) {
-		return errPageSize
-	}
-	_, err := snappy.Decode(dst, src)
 	return err
 }
 

@@ -1,9 +1,13 @@
 package parquet
 
 import (
+	"slices"
+
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/memory"
+
+	"github.com/quiver-frame/quiver/internal/format/scan"
 )
 
 // fixedBuilder builds a column of fixed-width values. A dictionary is converted
@@ -13,6 +17,7 @@ type fixedBuilder[T plain] struct {
 	convert    conversion[T]
 	dictionary []T
 	values     []T
+	bounds     *scan.Range[int64] // of the dictionary, unless other values have come since
 }
 
 func fixedOf[T plain](typ arrow.DataType, convert conversion[T]) leafType {
@@ -20,10 +25,27 @@ func fixedOf[T plain](typ arrow.DataType, convert conversion[T]) leafType {
 }
 
 func (b *fixedBuilder[T]) begin(count, _ int) { b.values = borrow[T](count)[:0] }
-func (b *fixedBuilder[T]) keepAsDictionary()  { b.dictionary, b.values = b.values, nil }
 func (b *fixedBuilder[T]) release()           { release(&b.dictionary) }
 
+func (b *fixedBuilder[T]) keepAsDictionary() {
+	b.dictionary, b.values = b.values, nil
+	switch id := b.typ.ID(); {
+	case len(b.dictionary) == 0:
+	case id == arrow.INT32 || id == arrow.DATE32:
+		b.bounds = rangeOf(cast[int32](b.dictionary))
+	case id == arrow.INT64 || id == arrow.TIMESTAMP:
+		b.bounds = rangeOf(cast[int64](b.dictionary))
+	}
+}
+
+func rangeOf[T int32 | int64](values []T) *scan.Range[int64] {
+	return &scan.Range[int64]{Min: int64(slices.Min(values)), Max: int64(slices.Max(values))}
+}
+
+func (b *fixedBuilder[T]) known() *scan.Range[int64] { return b.bounds }
+
 func (b *fixedBuilder[T]) appendValues(v values) error {
+	b.bounds = nil
 	return b.convert(extend(&b.values, v.count), v)
 }
 

@@ -38,7 +38,8 @@ func (f *File) Pieces(ctx context.Context, r scan.Request) iter.Seq2[scan.Piece,
 					return
 				}
 				p, rows := &piece{groupReader: g, part: part}, g.partRows(part)
-				if !yield(scan.Piece{Rows: rows, Bytes: int64(perRow * float64(rows)), Decode: p.decode, Recycle: p.loans.recycle}, nil) {
+				bounds := func(nth int) *scan.Range[int64] { return p.bounds[nth] }
+				if !yield(scan.Piece{Rows: rows, Bytes: int64(perRow * float64(rows)), Decode: p.decode, Bounds: bounds, Recycle: p.loans.recycle}, nil) {
 					return
 				}
 			}
@@ -98,6 +99,7 @@ type columnReader struct {
 // decoded is one column of one part.
 type decoded struct {
 	arrays []arrow.Array
+	bounds *scan.Range[int64]
 	loans  loans
 }
 
@@ -109,6 +111,9 @@ func (c *columnReader) take(ctx context.Context, g *groupReader, file scan.File,
 		}
 		var d decoded
 		if d.arrays, c.err = c.read(g, file, int(g.partRows(c.next)), &d.loans); c.err == nil {
+			if b, ok := c.chunks[0].builder.(interface{ known() *scan.Range[int64] }); ok && c.isFlat() {
+				d.bounds = b.known()
+			}
 			if c.ready == nil {
 				c.ready = map[int]decoded{}
 			}
@@ -157,8 +162,9 @@ func (c *columnReader) read(g *groupReader, file scan.File, rows int, to *loans)
 // piece is a part of a row group.
 type piece struct {
 	*groupReader
-	part  int
-	loans loans
+	part   int
+	loans  loans
+	bounds []*scan.Range[int64]
 }
 
 func (p *piece) decode(ctx context.Context, threads int) (arrow.Table, error) {
@@ -170,7 +176,7 @@ func (p *piece) decode(ctx context.Context, threads int) (arrow.Table, error) {
 	fields, arrays := make([]arrow.Field, len(columns)), make([][]arrow.Array, len(columns))
 	for i, d := range columns {
 		fields[i] = arrow.Field{Name: p.columns[i].name, Type: d.arrays[0].DataType(), Nullable: true}
-		arrays[i], p.loans = d.arrays, append(p.loans, d.loans...)
+		arrays[i], p.loans, p.bounds = d.arrays, append(p.loans, d.loans...), append(p.bounds, d.bounds)
 	}
 	return scan.Table(fields, [][][]arrow.Array{arrays}, p.partRows(p.part)), nil
 }

@@ -71,7 +71,7 @@ func (o *output) delimited() (sink, error) {
 		if plain[0] != '"' {
 			quoted = slices.Concat([]byte(`"`), plain, []byte(`"`))
 		}
-		if looksLikeValue(plain) || spelling.IsNull(plain) && !o.PlainNames {
+		if !o.PlainNames && (looksLikeValue(plain) || spelling.IsNull(plain)) {
 			plain = quoted
 		}
 		head, quotedHead = append(append(head, before...), plain...), append(append(quotedHead, before...), quoted...)
