@@ -47,12 +47,18 @@ func (l *Library) Func(name string) (Func, error) {
 	if l.funcs == nil {
 		l.funcs = make(map[string]Func)
 	}
-	l.funcs[name] = Func{addr}
-	return Func{addr}, nil
+	l.funcs[name] = Func{addr: addr}
+	return Func{addr: addr}, nil
 }
 
 // Func is a C function with the signature void f(void*).
-type Func struct{ addr uintptr }
+type Func struct {
+	addr  uintptr
+	alone bool
+}
+
+// Alone returns f for calls that use one thread. They run on the caller's, which spares two wake-ups.
+func (f Func) Alone() Func { return Func{f.addr, true} }
 
 // Call runs f(arg) on one of a few dedicated threads, not always the same one.
 // If ctx ends before a thread is free, Call returns its error and f does not
@@ -63,5 +69,5 @@ func (f Func) Call(ctx context.Context, arg unsafe.Pointer) error {
 	if f.addr == 0 {
 		return errors.New("jit: call of the zero Func")
 	}
-	return kernelThreads.run(ctx, call{f.addr, arg})
+	return kernelThreads.run(ctx, call{f.addr, arg, f.alone})
 }

@@ -24,8 +24,9 @@ type threadPool struct {
 }
 
 type call struct {
-	addr uintptr
-	arg  unsafe.Pointer
+	addr  uintptr
+	arg   unsafe.Pointer
+	alone bool // it starts no team
 }
 
 type thread struct {
@@ -42,10 +43,14 @@ func (p *threadPool) run(ctx context.Context, c call) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	t := p.take()
-	t.calls <- c
-	<-t.returned
-	p.put(t)
+	if c.alone {
+		invoke(c.addr, c.arg)
+	} else {
+		t := p.take()
+		t.calls <- c
+		<-t.returned
+		p.put(t)
+	}
 	<-p.busy
 	return nil
 }

@@ -114,6 +114,9 @@ func (c *call) invoke(name string) error {
 	if err != nil {
 		return err
 	}
+	if c.run.threads == 1 {
+		f = f.Alone()
+	}
 	if err := f.Call(c.ctx, unsafe.Pointer(c.run)); err != nil {
 		return err
 	}
@@ -148,7 +151,7 @@ func (c *call) close() {
 	defer c.pins.Unpin()
 	if c.run.result != 0 || c.run.heap != 0 {
 		if f, err := c.library.Func("qv_release"); err == nil {
-			_ = f.Call(context.WithoutCancel(c.ctx), unsafe.Pointer(c.run)) // fails only for a context that has ended
+			_ = f.Alone().Call(context.WithoutCancel(c.ctx), unsafe.Pointer(c.run)) // fails only for a context that has ended
 		}
 	}
 }

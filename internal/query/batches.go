@@ -5,6 +5,7 @@ import (
 	"context"
 	"iter"
 	"sync"
+	"sync/atomic"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
@@ -29,7 +30,7 @@ func batchSize(ctx context.Context) Size {
 	if s, ok := ctx.Value(sizeKey{}).(Size); ok {
 		return s
 	}
-	return Size{Rows: 480_000, Bytes: 16 << 20} // planning then takes a few percent of a batch's time
+	return Size{Rows: 120_000, Bytes: 16 << 20} // a usual row group; a few such columns stay in the cache
 }
 
 // stream runs a stage, whose sides hold their data, on all batches.
@@ -63,6 +64,14 @@ type flow struct {
 	wanted int64 // the rows that a limit still lets through
 
 	series column.Series
+	latest atomic.Pointer[planned]
+}
+
+// planned is a kernel, and the batch that it was planned for.
+type planned struct {
+	*Kernel
+	table *column.Table
+	look  string
 }
 
 // batch is some pieces that one kernel call takes.
@@ -138,7 +147,7 @@ func (f *flow) pace(ctx context.Context) (lanes int, next func() Size) {
 	for f.Threads%lanes > 0 {
 		lanes--
 	}
-	if f.stage.Limit != nil || eager && endless || sides > size.Rows/2 {
+	if f.stage.Limit != nil || eager && endless || sides > size.Rows {
 		lanes = 1
 	}
 	if eager { // its results wait in memory too
@@ -265,8 +274,17 @@ func boundsOf(pieces []scan.Piece, nth int) (all *scan.Range[int64]) {
 	return all
 }
 
-// call plans the branch for a batch and runs it.
+// call runs the branch on a batch, and plans it again unless the batch looks like the last.
 func (f *flow) call(ctx context.Context, table *column.Table, threads int) (Rows, error) {
+	look := ""
+	if table != nil && f.stage.Limit == nil {
+		look = table.Look()
+	}
+	if p := f.latest.Load(); p != nil && look != "" && p.look == look {
+		if k := p.next(column.Successor{Old: p.table, New: table}); k != nil {
+			return f.Run(ctx, k, threads)
+		}
+	}
 	b, title := f.branch, Once
 	if f.stage.Limit != nil {
 		b = b.UpTo(f.wanted)
@@ -278,5 +296,6 @@ func (f *flow) call(ctx context.Context, table *column.Table, threads int) (Rows
 	if err != nil {
 		return Rows{}, err
 	}
+	f.latest.Store(&planned{k, table, look})
 	return f.emit(ctx, k, title, f.last, threads)
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"slices"
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/codegen"
@@ -47,6 +48,25 @@ func (r *Runner) compile(q *plan.Query, tables map[*plan.Scan]*column.Table) (*K
 	k.Plan = q
 	k.Results, _ = q.Results()
 	return k, nil
+}
+
+// next returns the kernel for another batch that looks the same, or nil.
+func (k *Kernel) next(s column.Successor) *Kernel {
+	code, results := *k.Code, slices.Clone(k.Results)
+	code.Args = slices.Clone(code.Args)
+	for i, arg := range code.Args {
+		if arg.Table != nil {
+			if code.Args[i].Table = s.Table(arg.Table); code.Args[i].Table == nil {
+				return nil
+			}
+		}
+	}
+	for i, r := range results {
+		if r.From != nil {
+			results[i].From = s.Column(r.From)
+		}
+	}
+	return &Kernel{Code: &code, Results: results}
 }
 
 // Run runs a kernel on so many threads.

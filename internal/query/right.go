@@ -13,7 +13,7 @@ import (
 )
 
 // heldBatches is how much of a left join's right side is better held than read twice.
-const heldBatches = 16
+const heldBatches = 32
 
 // passRight takes the next step towards streaming the right side of a [split.Lopsided] join.
 func (r *Runner) passRight(ctx context.Context, q *plan.Query, j *plan.Join) error {

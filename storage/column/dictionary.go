@@ -102,7 +102,7 @@ func (c *Column) encode() (*Column, *Dictionary) {
 	sorted, ranks := rankEntries(f.entries)
 	dictionary := newDictionary(c.Type, sorted)
 
-	codes := newColumn(scalar.Of(scalar.Int32), f.codeForm(ranks))
+	codes := newColumn(scalar.Of(scalar.Int32), f.codeForm(ranks, c.model == nil))
 	codes.Rows, codes.chunks, codes.nulls, codes.owner = c.Rows, c.chunks, c.nulls, c
 
 	// Codes are in the order of their texts, so no row need be read again.
@@ -165,9 +165,9 @@ func rankEntries(entries *Column) (sorted []string, ranks []int32) {
 }
 
 // codeForm returns the form that reads the same indices as the ranks of their entries.
-func (f *indexed) codeForm(ranks []int32) form {
+// The batches of a series share a form, so only another column may be its own codes.
+func (f *indexed) codeForm(ranks []int32, identity bool) form {
 	tables := newColumn(scalar.Of(scalar.Int32), plain{scalar.RepI32, 4})
-	identity := true
 	for first, ch := range f.entries.eachChunk() {
 		table := ranks[first:][:ch.rows]
 		for i, rank := range table {

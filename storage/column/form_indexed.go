@@ -15,7 +15,8 @@ import (
 // indexed is Arrow's dictionary encoding: a row holds an index into the entries
 // of its chunk's dictionary. The validity of a chunk covers NULL entries too.
 type indexed struct {
-	index indexType
+	checked bool // the indices are known to be valid, and every entry counts as used
+	index   indexType
 	// entries has a chunk for each different dictionary that is not empty.
 	entries *Column
 	// used is entries with NULL for those that no row refers to. measure sets it.
@@ -143,9 +144,12 @@ func (f *indexed) view(info scalar.Info) string {
 func (f *indexed) measure(c *Column, s *Stats) error {
 	marks := make([][]bool, len(f.entries.chunks))
 	for n := range marks {
-		marks[n] = make([]bool, f.entries.chunks[n].rows)
+		marks[n] = slices.Repeat([]bool{f.checked}, f.entries.chunks[n].rows)
 	}
 	for first, ch := range c.eachChunk() {
+		if f.checked {
+			break
+		}
 		var used []bool
 		if ch.dictionary != noDictionary {
 			used = marks[ch.dictionary]

@@ -157,10 +157,23 @@ func (d decimals) narrow(dst []int64, src values) error {
 			}
 		}
 	}
-	if !within(dst, most) {
+	if allBits(dst) > most && !within(dst, most) {
 		return d.exceeded()
 	}
 	return nil
+}
+
+// allBits is at least the greatest value, and has the sign of the least. It is the quickest bound to find.
+func allBits(values []int64) uint64 {
+	var a, b int64
+	for ; len(values) >= 8; values = values[8:] {
+		a |= values[0] | values[1] | values[2] | values[3]
+		b |= values[4] | values[5] | values[6] | values[7]
+	}
+	for _, v := range values {
+		a |= v
+	}
+	return uint64(a | b)
 }
 
 // within reports whether no value is further than most from zero.

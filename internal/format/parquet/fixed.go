@@ -1,6 +1,7 @@
 package parquet
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -17,7 +18,9 @@ type fixedBuilder[T plain] struct {
 	convert    conversion[T]
 	dictionary []T
 	values     []T
-	bounds     *scan.Range[int64] // of the dictionary, unless other values have come since
+	bounds     *scan.Range[int64] // of all values so far, or nil
+	most       int64              // of a compact decimal, whose bounds need not be tight as it is rarely a key
+	begun      bool               // on values
 }
 
 func fixedOf[T plain](typ arrow.DataType, convert conversion[T]) leafType {
@@ -45,8 +48,17 @@ func rangeOf[T int32 | int64](values []T) *scan.Range[int64] {
 func (b *fixedBuilder[T]) known() *scan.Range[int64] { return b.bounds }
 
 func (b *fixedBuilder[T]) appendValues(v values) error {
-	b.bounds = nil
-	return b.convert(extend(&b.values, v.count), v)
+	added := extend(&b.values, v.count)
+	err := b.convert(added, v)
+	before := b.bounds
+	if b.bounds = nil; b.most > 0 && (!b.begun || before != nil) {
+		if bits := int64(allBits(cast[int64](added))); bits >= 0 {
+			before = cmp.Or(before, &scan.Range[int64]{})
+			b.bounds = &scan.Range[int64]{Min: min(before.Min, 0), Max: min(max(before.Max, bits), b.most)}
+		}
+	}
+	b.begun = true
+	return err
 }
 
 func (b *fixedBuilder[T]) appendEntries(r *runs, n int, s *scratch) error {

@@ -113,6 +113,8 @@ func (c *columnReader) take(ctx context.Context, g *groupReader, file scan.File,
 		if d.arrays, c.err = c.read(g, file, int(g.partRows(c.next)), &d.loans); c.err == nil {
 			if b, ok := c.chunks[0].builder.(interface{ known() *scan.Range[int64] }); ok && c.isFlat() {
 				d.bounds = b.known()
+			} else if coded, ok := d.arrays[0].(*array.Dictionary); ok {
+				d.bounds = &scan.Range[int64]{Max: int64(coded.Dictionary().Len()) - 1}
 			}
 			if c.ready == nil {
 				c.ready = map[int]decoded{}

@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/decimal128"
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 )
@@ -189,9 +190,10 @@ func (l *leaf) decimalType(precision, scale int32) leafType {
 	case precision < 1 || precision > 76 || scale < 0 || scale > precision:
 	case !l.isBytes() && l.physical != format.Int32 && l.physical != format.Int64:
 	case precision <= 18 && !l.isNested:
-		compact := fixedOf(arrow.PrimitiveTypes.Int64, d.narrow)
-		compact.typ = typ
-		return compact
+		most := int64(decimal128.GetScaleMultiplier(d.digits).LowBits()) - 1
+		return leafType{typ, 8, func(*leaf) builder {
+			return &fixedBuilder[int64]{typ: arrow.PrimitiveTypes.Int64, convert: d.narrow, most: most}
+		}}
 	case precision <= 38:
 		return fixedOf(typ, d.wide)
 	case l.isBytes():

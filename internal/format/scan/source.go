@@ -47,7 +47,7 @@ type Piece struct {
 	// Whatever a kernel or Arrow would trust has been checked. Nothing has to be released.
 	Decode func(ctx context.Context, threads int) (arrow.Table, error)
 	// Bounds, if set, is for after Decode. It returns a range that the decoder itself has
-	// found to hold all the integers of the nth column, or nil.
+	// found to hold all the integers or the dictionary indices of the nth column, or nil.
 	Bounds func(nth int) *Range[int64]
 	// Done, if set, is called once, when the piece's own references are no longer needed.
 	// Arrays that have been retained may still be read.
