@@ -3,6 +3,7 @@ package parquet
 import (
 	"math/bits"
 	"sync"
+	"time"
 	"unsafe"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -32,9 +33,54 @@ func cast[To, From plain](s []From) []To {
 // loops may load and store whole blocks.
 const slack = 64
 
-// pools hold free memory, in eight sizes for each power of two. New memory costs more
-// than most decoding does, in clearing, page faults and collections.
-var pools [8 * 64]sync.Pool
+// pool holds free memory, in eight sizes for each power of two. New memory costs more
+// than most decoding does, in clearing, page faults and collections. So some outlasts
+// collections, for a while.
+type pool struct {
+	mu    sync.Mutex
+	kept  [8 * 64][]*byte
+	bytes int
+	timer *time.Timer
+
+	spare [8 * 64]sync.Pool
+}
+
+const keptBytes, keptTime = 48 << 20, 30 * time.Second
+
+var free pool
+
+func (p *pool) get(class, size int) *byte {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	kept := p.kept[class]
+	if len(kept) == 0 {
+		block, _ := p.spare[class].Get().(*byte)
+		return block
+	}
+	block := kept[len(kept)-1]
+	kept[len(kept)-1], p.kept[class], p.bytes = nil, kept[:len(kept)-1], p.bytes-size
+	return block
+}
+
+func (p *pool) put(class, size int, block *byte) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bytes+size > keptBytes {
+		p.spare[class].Put(block)
+		return
+	}
+	p.kept[class], p.bytes = append(p.kept[class], block), p.bytes+size
+	if p.timer == nil {
+		p.timer = time.AfterFunc(keptTime, p.drop)
+	}
+}
+
+func (p *pool) drop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	clear(p.kept[:])
+	p.bytes, p.timer = 0, nil
+}
 
 func sizeClass(bytes int) (class, size int) {
 	last := max(bytes, 512) - 1
@@ -45,8 +91,8 @@ func sizeClass(bytes int) (class, size int) {
 // borrow returns n values of any content. To recycle them is optional.
 func borrow[T plain](n int) []T {
 	class, size := sizeClass(n*sizeOf[T]() + slack)
-	if free, ok := pools[class].Get().(*byte); ok {
-		return cast[T](unsafe.Slice(free, size))[:n]
+	if block := free.get(class, size); block != nil {
+		return cast[T](unsafe.Slice(block, size))[:n]
 	}
 	return cast[T](make([]byte, size))[:n]
 }
@@ -55,7 +101,7 @@ func borrow[T plain](n int) []T {
 func recycle[T plain](s []T) {
 	bytes := cast[byte](s)
 	if class, size := sizeClass(cap(bytes)); size == cap(bytes) {
-		pools[class].Put(unsafe.SliceData(bytes))
+		free.put(class, size, unsafe.SliceData(bytes))
 	}
 }
 
