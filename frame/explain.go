@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,18 +39,21 @@ func (f *Frame) Explain(stage Stage, opts ...Option) (string, error) {
 
 func explain(op string, stage Stage, opts []Option, find func(context.Context, *query.Runner, func(string, *query.Kernel)) error) (_ string, err error) {
 	defer guard(op, &err)
-	var titles []string
-	var kernels []*query.Kernel
+	var titles, texts []string
+	var stageErr error
 	ctx, r, err := start(context.Background(), opts)
 	if err == nil {
-		err = find(ctx, r, func(title string, k *query.Kernel) { titles, kernels = append(titles, title), append(kernels, k) })
+		err = find(ctx, r, func(title string, k *query.Kernel) {
+			text, err := textOf(k, stage) // now, since a plan's estimates read its batch
+			titles, texts, stageErr = append(titles, title), append(texts, text), cmp.Or(stageErr, err)
+		})
 	}
-	texts := make([]string, len(kernels))
-	for i := 0; i < len(texts) && err == nil; i++ {
-		if texts[i], err = textOf(kernels[i], stage); len(texts) > 1 || titles[i] != query.Once {
-			texts[i] = fmt.Sprintf("// %d. %s\n%s\n", i+1, titles[i], strings.TrimRight(texts[i], "\n"))
+	for i, text := range texts {
+		if len(texts) > 1 || titles[i] != query.Once {
+			texts[i] = fmt.Sprintf("// %d. %s\n%s\n", i+1, titles[i], strings.TrimRight(text, "\n"))
 		}
 	}
+	err = cmp.Or(err, stageErr)
 	if err != nil {
 		return "", failure(op, err)
 	}

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"math/big"
+	"path/filepath"
 	"sync/atomic"
 	"testing"
 
@@ -265,4 +266,40 @@ func TestSmallLeftSideOfALargeFile(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, want, fmt.Sprint(mustColumn[float64](t, table, "id")))
 	}
+}
+
+// TestRowGroupsThatBreakWhatTheFirstShowed is about the reuse of a batch's plan, and the bounds that Parquet gives.
+func TestRowGroupsThatBreakWhatTheFirstShowed(t *testing.T) {
+	const group = 122_880
+	type sale struct {
+		Shop  string
+		Day   *int32
+		Cents int64
+	}
+	sales := make([]sale, 6*group)
+	for i := range sales {
+		s := sale{[]string{"b", "c"}[i%2], new(int32(i % 5)), int64(i)}
+		switch late := i%1000 == 0; {
+		case late && i/group == 2:
+			s.Shop = "a" // which shifts the codes
+		case late && i/group == 3:
+			s.Day = nil
+		case late && i/group == 4:
+			s.Day, s.Cents = new(int32(-40)), -9e14
+		}
+		sales[i] = s
+	}
+	held := mustCollect(t, frame.FromStructs(sales).WithColumns(frame.Col("Cents").Cast(&arrow.Decimal128Type{Precision: 18, Scale: 2}))).Lazy()
+	path := filepath.Join(t.TempDir(), "sales.parquet")
+	require.NoError(t, held.WriteParquet(path))
+
+	ctx := query.WithBatchSize(t.Context(), query.Size{Rows: group, Bytes: 1})
+	totals := func(f *frame.Frame) arrow.Record {
+		table, err := f.Filter(frame.Col("Shop").Ne("c")).GroupBy("Shop", "Day").Agg(frame.Col("Cents").Mul(1000).Sum()).Sort("Shop", "Day").CollectContext(ctx)
+		require.NoError(t, err)
+		return table.Record()
+	}
+	want, got := totals(held), totals(frame.ScanParquet(path))
+	require.EqualValues(t, 8, want.NumRows())
+	assert.True(t, array.RecordEqual(want, got), "want %v, got %v", want, got)
 }

@@ -62,6 +62,7 @@ type flow struct {
 	branch split.Branch
 	last   bool
 	wanted int64 // the rows that a limit still lets through
+	groups int64 // the most that a batch has left to be merged
 
 	series column.Series
 	latest atomic.Pointer[planned]
@@ -120,6 +121,8 @@ func (f *flow) run(ctx context.Context, out sink) error {
 		}
 		if f.stage.Limit != nil {
 			f.wanted -= part.Count
+		} else if f.stage.Merge != nil {
+			f.groups = max(f.groups, part.Count)
 		}
 		if err != nil || f.stage.Limit != nil && f.wanted == 0 {
 			cancel()
@@ -132,8 +135,8 @@ func (f *flow) run(ctx context.Context, out sink) error {
 // pace returns how many batches run side by side, and the size of each in turn.
 //
 // Batches of one thread each never wait for another thread. But each batch builds the
-// tables of the other sides anew, so it must be about as large as they are, and then
-// all threads share it. A consumer that may stop early gets its first rows soon.
+// tables of the other sides anew, so it must be larger than they are. If that leaves few
+// batches, or huge ones, all threads share each. A consumer that may stop early gets its first rows soon.
 func (f *flow) pace(ctx context.Context) (lanes int, next func() Size) {
 	size, sides := batchSize(ctx), int64(0)
 	plan.Walk(f.branch.Root, func(n plan.Node) {
@@ -142,21 +145,23 @@ func (f *flow) pace(ctx context.Context) (lanes int, next func() Size) {
 		}
 	})
 	eager := f.stage.Limit != nil || f.stage.Merge == nil && !f.whole
-	endless := streamOf(f.branch.Scan).Rows(ctx, false) == Endless
+	total := streamOf(f.branch.Scan).Rows(ctx, false)
+	endless := total == Endless
+	if eager { // its results wait in memory too
+		size.Bytes = (size.Bytes + 1) / 2
+	}
+	least := max(2*sides, min(8*sides, 8*size.Rows))
 	lanes = min(f.Threads, jit.MostCalls)
 	for f.Threads%lanes > 0 {
 		lanes--
 	}
-	if f.stage.Limit != nil || eager && endless || sides > size.Rows {
+	if f.stage.Limit != nil || eager && endless || total < 2*int64(lanes)*least || sides > 16*size.Rows {
 		lanes = 1
-	}
-	if eager { // its results wait in memory too
-		size.Bytes = (size.Bytes + 1) / 2
 	}
 	share := int64(f.Threads / lanes)
 	size = Size{size.Rows * share, size.Bytes * share}
-	if rows := 2 * sides; rows > size.Rows {
-		size = Size{rows, size.Bytes * (rows/size.Rows + 1)}
+	if least > size.Rows {
+		size = Size{least, size.Bytes * max(1, 2*sides/size.Rows+1, least/size.Rows/4)}
 	}
 	f.series.Rows = size.Rows
 
@@ -167,6 +172,9 @@ func (f *flow) pace(ctx context.Context) (lanes int, next func() Size) {
 	}
 	return lanes, func() Size {
 		if !eager && f.explain == nil {
+			if times := min(8*f.groups/size.Rows, 8); times > 1 { // or a batch would hardly reduce its rows
+				return Size{times * size.Rows, times * size.Bytes / 2}
+			}
 			return size
 		}
 		now := ramp
