@@ -87,21 +87,24 @@ func TestRandomLargeTrees(t *testing.T) {
 // TestRandomStreamedTrees reads a few rows at a time, so that each operator is cut into
 // batches, and each batch has other statistics.
 func TestRandomStreamedTrees(t *testing.T) {
-	eachSeed(t, 16, func(t *testing.T, seed uint64) {
-		tree := oracle.Generate(seed, 40)
-		c, defined := tree.Draw(0)
-		if !defined {
-			t.Skip("the draw overflows")
-		}
-		leaf := oracle.Filed(int(3 + seed%5))
-		if seed%3 == 0 {
-			leaf = oracle.Read(7)
-		}
-		ctx := query.WithBatchSize(t.Context(), query.Size{Rows: int64(1 + seed%11), Bytes: 16})
-		if err := tree.CheckContext(ctx, c, leaf); err != nil {
-			t.Fatal(err)
-		}
-	})
+	t.Run("a filter of a filter", func(t *testing.T) { checkStreamed(t, 600) })
+	eachSeed(t, 16, checkStreamed)
+}
+
+func checkStreamed(t *testing.T, seed uint64) {
+	tree := oracle.Generate(seed, 40)
+	c, defined := tree.Draw(0)
+	if !defined {
+		t.Skip("the draw overflows")
+	}
+	leaf := oracle.Filed(int(3 + seed%5))
+	if seed%3 == 0 {
+		leaf = oracle.Read(7)
+	}
+	ctx := query.WithBatchSize(t.Context(), query.Size{Rows: int64(1 + seed%11), Bytes: 16})
+	if err := tree.CheckContext(ctx, c, leaf); err != nil {
+		t.Fatal(err)
+	}
 }
 
 // TestRandomTreesGenerateCode needs no compiler, so it takes many more trees through the planner.

@@ -6,6 +6,7 @@
 package lower
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -157,8 +158,8 @@ type consumer func(env) []alir.Stmt
 // produce returns loops that hand each row of n to next.
 func (l *lowerer) produce(n plan.Node, d demand, next consumer) []alir.Stmt {
 	var conds []scalar.Expr
-	if f, ok := n.(*plan.Filter); ok {
-		n, conds, d = f.Inputs()[0], f.Conds, d.and(f.Conds...)
+	for f, ok := n.(*plan.Filter); ok; f, ok = n.(*plan.Filter) {
+		n, conds, d = f.Inputs()[0], slices.Concat(f.Conds, conds), d.and(f.Conds...)
 	}
 	if s, ok := l.relationOf(n, d); ok {
 		return l.scan(n, s, conds, d.screens, next)
@@ -182,7 +183,7 @@ func (l *lowerer) produce(n plan.Node, d demand, next consumer) []alir.Stmt {
 		}
 		return l.setOp(n, filtered)
 	}
-	return nil
+	panic(fmt.Sprintf("no loops for %T", n)) // which frame reports as an error; no rows would be a wrong answer
 }
 
 // relationOf returns the relation that holds n, if n is read from one.
