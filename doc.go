@@ -11,6 +11,8 @@
 //
 //   - frame builds a plan.Node for each step. internal/term types its expressions,
 //     by the functions of internal/scalar and internal/function.
+//   - internal/query reads the sources, and drives what follows: once, or for each
+//     batch of a large file.
 //   - plan pushes the filter below the join, and picks flights to drive the loop.
 //   - plan/lower writes an alir.Program: one let stores airports in a hash layer,
 //     and one loop nest scans flights, looks each up, and updates its group.

@@ -17,6 +17,9 @@
 // returns an error: the first one travels down the chain and comes out of
 // [Frame.Collect], [Frame.Schema] or [Frame.Explain], as an [*Error].
 //
+// [ScanParquet], [ScanCSV], [ScanJSON], [ScanIPC] and [FromReader] are read batch by
+// batch. [Frame.Batches] and [Frame.WriteFile] pass a result on in the same way.
+//
 // Operations follow SQL: rows form a bag, logic has three values, and joins do
 // not match NULL keys. Integer and decimal overflow is an error.
 //

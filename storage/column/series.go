@@ -16,6 +16,9 @@ type Series struct {
 
 	first []*Column
 	infos []scalar.Info
+	// surprises counts the batches that brought a column its first NULL or long text. Each costs a
+	// kernel, so at the second all columns are taken to have both.
+	surprises int
 }
 
 // Add takes the next batch, which has been measured and is not yet in use. The first
@@ -27,6 +30,19 @@ func (s *Series) Add(batch *Table) {
 	}
 	for i, c := range batch.Columns {
 		own, _ := c.Stats()
+		if seen := s.infos[i]; c != s.first[i] && (own.Info.Nullable && !seen.Nullable || own.Info.Min == nil && seen.Min != nil) {
+			s.surprises++
+			break
+		}
+	}
+	for i, c := range batch.Columns {
+		own, _ := c.Stats()
+		if s.surprises >= 2 {
+			own.Info.Nullable = true
+			if c.Type.Kind.IsText() {
+				own.Info.Min, own.Info.Max = nil, nil
+			}
+		}
 		if seen := s.infos[i]; c != s.first[i] {
 			both := scalar.Either(seen, own.Info)
 			own.Info.Nullable, own.Info.Min, own.Info.Max = both.Nullable, both.Min, both.Max
