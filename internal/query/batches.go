@@ -111,13 +111,24 @@ func (f *flow) run(ctx context.Context, out sink) error {
 			}
 		}
 	}
+	// Workers must stop waiting for each other before the loop waits for them, also if out panics.
+	deliver := func(part Rows) error {
+		err := errStopped
+		defer func() {
+			if err != nil {
+				cancel()
+			}
+		}()
+		err = out(part)
+		return err
+	}
 	done := 0
 	for part, err := range scan.Ordered(batches, lanes, func(b *batch) (Rows, error) { return f.process(ctx, b, f.Threads/lanes) }) {
 		if done++; err == nil && done > 1 {
 			live = append(live[:1], live[2:]...)
 		}
 		if err == nil {
-			err = out(part)
+			err = deliver(part)
 		}
 		if f.stage.Limit != nil {
 			f.wanted -= part.Count
