@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"os"
 	"slices"
@@ -16,10 +17,18 @@ import (
 // streamAll has every function and random query read its tables in batches.
 var streamAll = os.Getenv("QUIVER_TEST_STREAM") != ""
 
+// asFiles has them read small files instead, which are planned before they are read, but run at once.
+var asFiles = os.Getenv("QUIVER_TEST_STREAM") == "files"
+
 // frameOf returns a record as it is, or as a stream of three or four parts.
 func frameOf(rec arrow.Record, streamed bool) *frame.Frame {
 	if !streamed && !streamAll {
 		return frame.FromRecord(rec)
+	}
+	if asFiles {
+		var file bytes.Buffer
+		_ = frame.FromRecord(rec).Write(context.Background(), &file, frame.Parquet) // the scan fails without it
+		return frame.ScanParquet("table", frame.ReadFrom(&file))
 	}
 	table := array.NewTableFromRecords(rec.Schema(), []arrow.Record{rec})
 	return frame.FromReader(array.NewTableReader(table, max(1, rec.NumRows()/3)))
@@ -27,6 +36,9 @@ func frameOf(rec arrow.Record, streamed bool) *frame.Frame {
 
 // smallBatches makes each record of a stream a batch.
 func smallBatches(ctx context.Context) context.Context {
+	if asFiles {
+		return ctx
+	}
 	return runs.WithBatchSize(ctx, runs.Size{Rows: 1, Bytes: 1})
 }
 

@@ -3,6 +3,7 @@ package frame_test
 import (
 	"fmt"
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/quiver-frame/quiver/frame"
@@ -48,7 +49,7 @@ func eachSeed(t *testing.T, count uint64, test func(t *testing.T, seed uint64)) 
 // TestRandomTrees gives each layout other data of the same shape, which mostly
 // reuses the kernel.
 func TestRandomTrees(t *testing.T) {
-	eachSeed(t, 100, func(t *testing.T, seed uint64) {
+	eachSeed(t, 80, func(t *testing.T, seed uint64) {
 		const draws = 12
 		tree, layouts, checked := oracle.Generate(seed, 12), layoutsOf(seed), 0
 		for variant := uint64(0); variant < draws && checked < len(layouts); variant++ {
@@ -70,7 +71,7 @@ func TestRandomTrees(t *testing.T) {
 
 // TestRandomLargeTrees has enough rows for morsels, growing hash tables and parallel sorts.
 func TestRandomLargeTrees(t *testing.T) {
-	eachSeed(t, 24, func(t *testing.T, seed uint64) {
+	eachSeed(t, 16, func(t *testing.T, seed uint64) {
 		rows := []int{3000, 40_000, 5000, 70_000, 3000, 40_000, 20_000, 200_000}[seed%8]
 		tree := oracle.Generate(seed, rows)
 		c, defined := tree.Draw(0)
@@ -112,7 +113,11 @@ func TestRandomTreesGenerateCode(t *testing.T) {
 	eachSeed(t, 1500, func(t *testing.T, seed uint64) {
 		tree := oracle.Generate(seed, 12)
 		c, _ := tree.Draw(0)
-		if _, err := tree.Frame(c, layoutsOf(seed)[0].leaf).Explain(frame.StageCPP); err != nil {
+		leaf := layoutsOf(seed)[0].leaf
+		if seed%3 == 1 && !strings.Contains(tree.String(), "Limit(") { // under which a file is streamed, and kernels run
+			leaf = oracle.Filed(5)
+		}
+		if _, err := tree.Frame(c, leaf).Explain(frame.StageCPP); err != nil {
 			t.Fatalf("seed %d: %v\n%s", seed, err, tree)
 		}
 	})

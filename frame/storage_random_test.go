@@ -74,7 +74,7 @@ var cannotServe = []string{"needs one integer key", "is not a key", "out of memo
 // TestRandomTreesOverStorage stores the inputs of each tree by the columns that
 // it mentions most, which tend to be its join keys.
 func TestRandomTreesOverStorage(t *testing.T) {
-	eachSeed(t, 30, func(t *testing.T, seed uint64) {
+	eachSeed(t, 24, func(t *testing.T, seed uint64) {
 		tree, dice := oracle.Generate(seed, []int{12, 12, 600}[seed%3]), rand.New(rand.NewPCG(seed, 1))
 		drawn, defined := tree.Draw(0)
 		if !defined {

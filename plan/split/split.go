@@ -70,6 +70,9 @@ func path(root, n plan.Node) []plan.Node {
 // rise splits the nodes above a scan into those that pass its batches, and the rest.
 func rise(root plan.Node, scan *plan.Scan) (body, above []plan.Node) {
 	nodes, top := path(root, scan), 1
+	if nodes == nil { // it is in a shared plan
+		return nil, nil
+	}
 	for top < len(nodes) && passes(nodes[top], slices.Index(nodes[top].Inputs(), nodes[top-1])) {
 		top++
 	}
