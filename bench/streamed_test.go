@@ -27,7 +27,7 @@ func frameOf(rec arrow.Record, streamed bool) *frame.Frame {
 	}
 	if asFiles {
 		var file bytes.Buffer
-		_ = frame.FromRecord(rec).Write(context.Background(), &file, frame.Parquet) // the scan fails without it
+		_ = frame.FromRecord(rec).Write(context.Background(), &file, frame.FormatParquet) // the scan fails without it
 		return frame.ScanParquet("table", frame.ReadFrom(&file))
 	}
 	table := array.NewTableFromRecords(rec.Schema(), []arrow.Record{rec})
