@@ -37,7 +37,7 @@ func between(n Node) bool {
 
 // pinned reports whether e must see just the rows that it was written for.
 func pinned(e scalar.Expr) bool {
-	return scalar.CanFail(e) || scalar.Uses(e, func(f *scalar.Func) bool { return f == scalar.Ordinal })
+	return scalar.CanFail(e) || scalar.UsesOrdinal(e)
 }
 
 // takeApart returns the graph of the joins at the top of a plan, whose parts it orders.

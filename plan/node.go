@@ -236,7 +236,7 @@ func NewSetOp(op im.Op, names []string, inputs []Node, columns [][]string) *SetO
 	n := &SetOp{shape: shape{inputs: inputs, maxRows: new(big.Int)}, Op: op, Columns: columns}
 	for i, input := range inputs {
 		for j, name := range names {
-			info := input.Schema()[input.Schema().Index(columns[i][j])].Info
+			info := input.Schema().Field(columns[i][j]).Info
 			if i == 0 {
 				n.schema = append(n.schema, Field{name, info})
 			} else {

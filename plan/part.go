@@ -27,7 +27,7 @@ func (q *Query) Part(root Node, output []string) *Query {
 func (q *Query) Rename() {
 	output := make([]Named, len(q.Output))
 	for i, name := range q.Output {
-		output[i] = Named{q.Fresh(name), q.Root.Schema()[q.Root.Schema().Index(name)].Ref()}
+		output[i] = Named{q.Fresh(name), q.Root.Schema().Field(name).Ref()}
 	}
 	*q = *Resolve(NewProject(q.Root, output)).Labelled(q.Labels)
 	q.Prepare()

@@ -43,7 +43,7 @@ type settled map[string]bool
 
 func (s settled) has(e scalar.Expr) bool {
 	return !slices.ContainsFunc(scalar.Refs(e), func(r *scalar.Ref) bool { return !s[r.Name] }) &&
-		!scalar.Uses(e, func(f *scalar.Func) bool { return f == scalar.Ordinal })
+		!scalar.UsesOrdinal(e)
 }
 
 // add takes a value that is equal within a group. Floats can be so and still differ.

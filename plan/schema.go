@@ -28,6 +28,9 @@ func (s Schema) Index(name string) int {
 	return -1
 }
 
+// Field returns the field of a name that s has.
+func (s Schema) Field(name string) Field { return s[s.Index(name)] }
+
 // Covers reports whether e reads only columns of s.
 func (s Schema) Covers(e scalar.Expr) bool { return covered(e, s.Index) }
 

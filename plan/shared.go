@@ -18,7 +18,7 @@ type Shared struct {
 func newShared(of Node, columns, names []string) *Shared {
 	n := &Shared{shape{maxRows: of.MaxRows()}, of, columns}
 	for i, name := range names {
-		n.schema = append(n.schema, Field{name, of.Schema()[of.Schema().Index(columns[i])].Info})
+		n.schema = append(n.schema, Field{name, of.Schema().Field(columns[i]).Info})
 	}
 	return n
 }

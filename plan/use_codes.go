@@ -68,7 +68,7 @@ func (c coder) value(e scalar.Expr) scalar.Expr {
 		return call.With(mapped(call.Args, c.key)...)
 	}
 	alone := !slices.ContainsFunc(refs, func(r *scalar.Ref) bool { return r.Name != refs[0].Name })
-	if alone && e.Info().Kind == scalar.Bool && !scalar.Uses(e, func(f *scalar.Func) bool { return f == scalar.Ordinal }) {
+	if alone && e.Info().Kind == scalar.Bool && !scalar.UsesOrdinal(e) {
 		decoded := scalar.Rewrite(e, func(r *scalar.Ref) scalar.Expr { return c.value(r) })
 		return scalar.OnceForEach(c.key(refs[0]), c.dictionary(refs[0]).Len(), decoded)
 	}

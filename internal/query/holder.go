@@ -23,7 +23,7 @@ type holder struct {
 func newHolder(ctx context.Context, n plan.Node, columns []string) *holder {
 	h := &holder{limit: engine.MemoryLimit(ctx)}
 	for _, name := range columns {
-		h.types = append(h.types, n.Schema()[n.Schema().Index(name)].Info.Type)
+		h.types = append(h.types, n.Schema().Field(name).Info.Type)
 	}
 	return h
 }

@@ -17,11 +17,11 @@ type sink = func(Rows) error
 // last is set for the query that the user asked.
 func (r *Runner) answer(ctx context.Context, q *plan.Query, last bool, out sink) error {
 	for {
-		sizes, largest := r.largeScans(ctx, q.Root)
-		if largest == nil {
+		sizes := largeScans(ctx, q.Root)
+		if len(sizes) == 0 {
 			return r.answerWhole(ctx, q, last, out)
 		}
-		if done, err := r.round(ctx, q, sizes, largest, last, out); done || err != nil {
+		if done, err := r.round(ctx, q, sizes, last, out); done || err != nil {
 			return err
 		}
 	}
@@ -43,13 +43,14 @@ func (r *Runner) answerWhole(ctx context.Context, q *plan.Query, last bool, out 
 	return out(rows)
 }
 
-func (r *Runner) round(ctx context.Context, q *plan.Query, sizes split.Sizes, largest *plan.Scan, last bool, out sink) (done bool, err error) {
+func (r *Runner) round(ctx context.Context, q *plan.Query, sizes split.Sizes, last bool, out sink) (done bool, err error) {
 	if of := innermostShared(q.Root); of != nil {
 		return false, r.unshare(ctx, q, of)
 	}
 	if j := split.Lopsided(q.Root, sizes, heldBatches*batchSize(ctx).Rows); j != nil {
 		return false, r.passRight(ctx, q, j)
 	}
+	largest := sizes.Largest(q.Root)
 	stage := split.At(q, largest, sizes)
 	if stage.Replaces == nil || r.whole && !stage.Reduces() {
 		return false, r.hold(ctx, q, sameSource(q.Root, largest))
@@ -77,23 +78,21 @@ func sameSource(root plan.Node, s *plan.Scan) []*plan.Scan {
 	return slices.DeleteFunc(plan.Unloaded(root), func(other *plan.Scan) bool { return other.Source != s.Source })
 }
 
-// largeScans returns those that are worth streaming, and the first of the largest.
-func (r *Runner) largeScans(ctx context.Context, root plan.Node) (sizes split.Sizes, largest *plan.Scan) {
+// largeScans returns those that are worth streaming.
+func largeScans(ctx context.Context, root plan.Node) (sizes split.Sizes) {
 	scans := streamed(root)
 	for _, lookAhead := range []bool{false, true} {
-		sizes, largest = split.Sizes{}, nil
+		sizes = split.Sizes{}
 		for _, s := range scans {
 			if rows := streamOf(s).Rows(ctx, lookAhead); isLarge(ctx, s, rows) || rows > 0 && split.Limited(root, s) {
-				if sizes[s] = rows; rows > sizes[largest] {
-					largest = s
-				}
+				sizes[s] = rows
 			}
 		}
 		if len(sizes) < 2 { // so it need not be known which is larger
 			break
 		}
 	}
-	return sizes, largest
+	return sizes
 }
 
 // isLarge reports whether a scan would take more memory than a few batches.

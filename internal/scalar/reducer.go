@@ -133,3 +133,6 @@ func (o Origin) Weigh(value, copies Expr) Expr {
 // Ordinal is a number that grows from each row of a let's loops to the next, in
 // the order that one thread would give them. It serves as a rank.
 var Ordinal = Define(Definition{Name: "ordinal", Result: Of(Int64), Cheap: true})
+
+// UsesOrdinal reports whether the value of e depends on the place of its row.
+func UsesOrdinal(e Expr) bool { return Uses(e, func(f *Func) bool { return f == Ordinal }) }

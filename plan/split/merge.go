@@ -16,27 +16,22 @@ func (s *Stage) topK(q *plan.Query, sort, limit plan.Node) {
 }
 
 // mergeable rules out the aggregates that need all of their values, such as a median, and
-// those that make more of ordinals than to keep that of one row.
+// those that make more of ordinals, which start anew in each batch, than to keep that of one row.
 func mergeable(n *plan.Aggregate) bool {
 	places := 0
 	for _, f := range n.Folds {
 		if isOrdinal(f.Arg) {
 			places++
-		} else if f.Reducer.Collects() || counts(f.Arg) {
+		} else if f.Reducer.Collects() || scalar.UsesOrdinal(f.Arg) {
 			return false
 		}
 	}
-	return places <= 1 && !slices.ContainsFunc(n.Keys, func(k plan.Named) bool { return counts(k.Expr) })
+	return places <= 1 && !slices.ContainsFunc(n.Keys, func(k plan.Named) bool { return scalar.UsesOrdinal(k.Expr) })
 }
 
 func isOrdinal(e scalar.Expr) bool {
 	c, ok := e.(*scalar.Call)
 	return ok && c.Func == scalar.Ordinal
-}
-
-// counts reports whether an expression has the ordinals of rows, which start anew in each batch.
-func counts(e scalar.Expr) bool {
-	return scalar.Uses(e, func(f *scalar.Func) bool { return f == scalar.Ordinal })
 }
 
 // inOrder sorts groups by the ordinal that they keep, if any. Their own ordinals then stand for it.
@@ -88,7 +83,7 @@ func (s *Stage) aggregate(q *plan.Query, n *plan.Aggregate) {
 // laterRank returns what ranks the winners of batches. The ordinals of the winners
 // take the place of those of the rows.
 func laterRank(rank, won scalar.Expr) scalar.Expr {
-	if !counts(rank) {
+	if !scalar.UsesOrdinal(rank) {
 		return won
 	}
 	return scalar.Must(scalar.If, scalar.NotNull(won), scalar.Must(scalar.Ordinal), scalar.NewNull(won.Info().Type))

@@ -24,14 +24,14 @@ func Lopsided(n plan.Node, sizes Sizes, least int64) *plan.Join {
 		return nil
 	}
 	left, right := j.Inputs()[0], j.Inputs()[1]
-	large := largest(right, sizes)
+	large := sizes.Largest(right)
 	if large == nil || j.Kind == plan.Left && (sizes[large] < least || j.InOrder) {
 		return nil
 	}
 	if _, above := rise(right, large); len(above) > 0 {
 		return nil
 	}
-	rows, shrinks := sizes[largest(left, sizes)], false
+	rows, shrinks := sizes[sizes.Largest(left)], false
 	plan.Walk(left, func(n plan.Node) {
 		if s, ok := n.(*plan.Scan); ok && s.Table != nil {
 			rows = max(rows, s.Table.Rows)
@@ -44,31 +44,20 @@ func Lopsided(n plan.Node, sizes Sizes, least int64) *plan.Join {
 	return nil
 }
 
-func largest(n plan.Node, sizes Sizes) (found *plan.Scan) {
-	for _, s := range plan.Unloaded(n) {
-		if sizes[s] > sizes[found] {
-			found = s
-		}
-	}
-	return found
-}
-
 // Matched returns the ids of the left rows that have a match. left is the join's left side,
 // with a column of ids.
 func Matched(j *plan.Join, left plan.Node, id string) plan.Node {
 	semi := plan.NewJoin(plan.Semi, left, j.Inputs()[1], j.Keys, j.Conds)
 	semi.Repeats = true
-	return plan.NewAggregate(semi, []plan.Named{{Name: id, Expr: refTo(left, id)}}, nil)
+	return plan.NewAggregate(semi, []plan.Named{{Name: id, Expr: left.Schema().Field(id).Ref()}}, nil)
 }
 
 // Among returns a join that only tests, over the rows of [Matched] in place of its right side.
 func Among(j *plan.Join, left plan.Node, id string, matched *plan.Scan) plan.Node {
-	among := j.Rebuilt(left, matched, []plan.Key{{Left: refTo(left, id), Right: matched.Schema()[0].Ref()}}, nil)
+	among := j.Rebuilt(left, matched, []plan.Key{{Left: left.Schema().Field(id).Ref(), Right: matched.Schema()[0].Ref()}}, nil)
 	among.InOrder = j.InOrder
 	return among
 }
-
-func refTo(n plan.Node, name string) scalar.Expr { return n.Schema()[n.Schema().Index(name)].Ref() }
 
 // Unmatched returns the left rows that a left join pads.
 func Unmatched(j *plan.Join) plan.Node {

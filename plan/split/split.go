@@ -19,6 +19,16 @@ import (
 // Sizes gives the expected rows of each scan that may be streamed.
 type Sizes map[*plan.Scan]int64
 
+// Largest returns the first of the largest such scans below n, or nil.
+func (sizes Sizes) Largest(n plan.Node) (found *plan.Scan) {
+	for _, s := range plan.Unloaded(n) {
+		if sizes[s] > sizes[found] {
+			found = s
+		}
+	}
+	return found
+}
+
 // Endless is the size of a stream whose end, and pace, are unknown.
 const Endless = math.MaxInt64 / 4
 
@@ -45,7 +55,7 @@ type Stage struct {
 func passes(n plan.Node, input int) bool {
 	switch n := n.(type) {
 	case *plan.Filter, *plan.Compute, *plan.Repeat:
-		return !slices.ContainsFunc(plan.Exprs(n), counts)
+		return !slices.ContainsFunc(plan.Exprs(n), scalar.UsesOrdinal)
 	case *plan.SetOp:
 		return n.Op == im.Sum
 	case *plan.Join:
