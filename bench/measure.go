@@ -220,7 +220,7 @@ func (r *runner) runOnce(ctx context.Context, name string, q *query, want *answe
 		limited, cancel = context.WithTimeoutCause(ctx, r.cfg.limit, errOverLimit)
 		defer cancel()
 	}
-	out, err := s.run(limited, q)
+	out, err := runBurst(limited, s, q)
 	if err != nil && limited.Err() != nil {
 		return 0, context.Cause(limited)
 	}
@@ -235,4 +235,18 @@ func (r *runner) runOnce(ctx context.Context, name string, q *query, want *answe
 		got, want = roughly(got, want)
 	}
 	return out.elapsed, check(q, got, want)
+}
+
+// runBurst returns the last outcome of a case's burst, with the mean time.
+func runBurst(ctx context.Context, s session, q *query) (out outcome, err error) {
+	var total time.Duration
+	runs := max(q.burst, 1)
+	for range runs {
+		if out, err = s.run(ctx, q); err != nil {
+			return out, err
+		}
+		total += out.elapsed
+	}
+	out.elapsed = total / time.Duration(runs)
+	return out, nil
 }

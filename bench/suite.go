@@ -55,6 +55,8 @@ type query struct {
 	large bool
 	// known is the answer in closed form, for when the oracle runs out of time.
 	known *answer
+	// burst, if set, is how many runs follow each other without a pause. Their mean is the time.
+	burst int
 	// size is the input's size, for a section's summary.
 	size int
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/quiver-frame/quiver/frame"
 )
@@ -14,9 +15,9 @@ func smallSuite(context.Context, *config, float64) ([]section, error) {
 		CREATE TABLE sales AS SELECT i AS id, below(20, i, 1) AS shop, below(100, i, 2) AS units, 100 * uniform(i, 3) AS price FROM range(1000) r(i);
 		CREATE TABLE shops AS SELECT i AS shop, 'city ' || i % 7 AS city FROM range(20) r(i)`}
 	units, price := frame.Col("units"), frame.Col("price")
-	return []section{{
+	rested := section{
 		title: "Small queries",
-		about: "Chains over 1,000 rows, built and collected each time.",
+		about: "Chains over 1,000 rows, built and collected each time, after a pause that empties the processor's caches.",
 		queries: []*query{{
 			name: "filter", data: data, sql: "SELECT id, units * price FROM sales WHERE units > 90",
 			chain: func(table tables) *frame.Frame {
@@ -34,5 +35,13 @@ func smallSuite(context.Context, *config, float64) ([]section, error) {
 				return table("sales").Join(table("shops"), frame.On("shop")).Filter(price.Gt(10)).GroupBy("city").Agg(units.Sum().As("units")).Sort(units.Desc())
 			},
 		}},
-	}}, nil
+	}
+	const runs = 200
+	busy := section{title: "Small queries, back to back", about: fmt.Sprintf("The same, as the mean of %d runs without a pause.", runs)}
+	for _, q := range rested.queries {
+		again := *q
+		again.name, again.burst = q.name+"-busy", runs
+		busy.queries = append(busy.queries, &again)
+	}
+	return []section{rested, busy}, nil
 }

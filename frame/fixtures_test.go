@@ -12,6 +12,7 @@ import (
 
 	"github.com/quiver-frame/quiver/frame"
 	"github.com/quiver-frame/quiver/internal/oracle"
+	"github.com/quiver-frame/quiver/internal/query"
 )
 
 var (
@@ -106,7 +107,9 @@ func mustColumn[T frame.Value](t *testing.T, table *frame.Table, name string) []
 func requireBag(t *testing.T, f *frame.Frame, want string) {
 	t.Helper()
 	for _, threads := range []int{1, 4} {
-		got := oracle.FromRecord(mustCollect(t, f, frame.Threads(threads)).Record())
+		table, err := f.CollectContext(query.WithAllThreads(t.Context()), frame.Threads(threads))
+		require.NoError(t, err)
+		got := oracle.FromRecord(table.Record())
 		var rows []oracle.Row
 		for line := range strings.FieldsFuncSeq(want, func(r rune) bool { return r == ',' }) {
 			require.Len(t, got.Fields, len(strings.Fields(line)))

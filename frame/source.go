@@ -22,7 +22,11 @@ type source struct {
 	load    func(ctx context.Context, positions []int, threads int) (*column.Table, error)
 	stream  *query.Stream // in place of load
 	partial bool          // it has only the start of its files
+
+	identity query.Identity
 }
+
+func (s *source) Identity() *query.Identity { return &s.identity }
 
 func (s *source) Stream() *query.Stream { return s.stream }
 

@@ -2,6 +2,8 @@ package plan
 
 import (
 	"math"
+	"math/big"
+	"slices"
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/scalar"
@@ -109,3 +111,22 @@ func (f *Facts) Layer(n Node, keys []scalar.Expr) storage.Layer {
 }
 
 func fitsBitmap(width, rows float64) bool { return width <= 128*rows+1<<16 }
+
+// Brief reports whether no operator is expected to have more than a few blocks of rows,
+// and none that is estimated wrongly can have very many.
+func Brief(root Node) bool {
+	var facts Facts
+	brief, mostRows := true, big.NewInt(1<<24)
+	costly := func(e scalar.Expr) bool { return scalar.Uses(e, func(f *scalar.Func) bool { return f.Routine }) }
+	Walk(root, func(n Node) {
+		few := float64(1 << 13)
+		if brief && slices.ContainsFunc(n.exprs(), costly) {
+			few = 1 << 10 // a routine may take any time for a row
+		}
+		brief = brief && n.MaxRows().Cmp(mostRows) <= 0 && largestScan(n) <= few && facts.Rows(n) <= few
+		if j, ok := n.(*Join); ok && len(j.Keys) == 0 {
+			brief = brief && facts.Rows(j.inputs[0])*facts.Rows(j.inputs[1]) <= few
+		}
+	})
+	return brief
+}

@@ -18,6 +18,9 @@ type nativeRun struct {
 	culprit                             [64]byte
 }
 
+// taskRows is qv::task_rows. The runtime writes a result of no more rows on one thread.
+const taskRows = 16 << 10
+
 // The values of qv::Status.
 const (
 	statusOK = iota

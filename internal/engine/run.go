@@ -114,7 +114,7 @@ func (c *call) invoke(name string) error {
 	if err != nil {
 		return err
 	}
-	if c.run.threads == 1 {
+	if c.run.threads == 1 || c.run.result != 0 && c.run.resultRows <= taskRows {
 		f = f.Alone()
 	}
 	if err := f.Call(c.ctx, unsafe.Pointer(c.run)); err != nil {

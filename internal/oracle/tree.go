@@ -9,6 +9,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/quiver-frame/quiver/frame"
+	"github.com/quiver-frame/quiver/internal/query"
 )
 
 // Tree is a random query, and the description of its inputs.
@@ -64,7 +65,7 @@ func (t *Tree) Check(c Case, leaf Leaf) error { return t.CheckContext(context.Ba
 func (t *Tree) CheckContext(ctx context.Context, c Case, leaf Leaf) error {
 	f := t.Frame(c, leaf)
 	for _, threads := range []int{1, 4} {
-		result, err := f.CollectContext(ctx, frame.Threads(threads))
+		result, err := f.CollectContext(query.WithAllThreads(ctx), frame.Threads(threads))
 		var got *Table
 		if err == nil {
 			got = FromRecord(result.Record())

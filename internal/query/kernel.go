@@ -18,6 +18,7 @@ type Kernel struct {
 	Program *alir.Program
 	Code    *codegen.Kernel
 	Results []column.Result
+	Brief   bool // it is done in less time than waking a thread takes
 }
 
 // Generate returns the kernel of a program, with a result for each attribute of its output.
@@ -45,7 +46,7 @@ func (r *Runner) compile(q *plan.Query, tables map[*plan.Scan]*column.Table) (*K
 	if err != nil {
 		return nil, err
 	}
-	k.Plan = q
+	k.Plan, k.Brief = q, plan.Brief(q.Root)
 	k.Results, _ = q.Results()
 	return k, nil
 }
@@ -69,8 +70,18 @@ func (k *Kernel) next(s column.Successor) *Kernel {
 	return &Kernel{Code: &code, Results: results}
 }
 
-// Run runs a kernel on so many threads.
+type allThreadsKey struct{}
+
+// WithAllThreads lets a test run small tables in parallel.
+func WithAllThreads(ctx context.Context) context.Context {
+	return context.WithValue(ctx, allThreadsKey{}, true)
+}
+
+// Run runs a kernel on up to so many threads.
 func (r *Runner) Run(ctx context.Context, k *Kernel, threads int) (Rows, error) {
+	if k.Brief && ctx.Value(allThreadsKey{}) == nil {
+		threads = 1
+	}
 	result, err := engine.Run(ctx, k.Code, k.Results, threads)
 	if err != nil {
 		return Rows{}, err

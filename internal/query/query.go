@@ -24,6 +24,7 @@ type Source interface {
 	// Stream returns nil for a source that has its columns in memory, and gives them to Load.
 	Stream() *Stream
 	Load(ctx context.Context, positions []int, threads int) (*column.Table, error)
+	Identity() *Identity
 	// Blame attributes an error to the source.
 	Blame(error) error
 }
@@ -114,6 +115,13 @@ func (r *Runner) Each(ctx context.Context, root plan.Node) iter.Seq2[Rows, error
 // Collect returns the result in one part.
 func (r *Runner) Collect(ctx context.Context, root plan.Node) (Rows, error) {
 	r.whole = true
+	k, err := r.recalledKernel(ctx, root)
+	if err != nil {
+		return Rows{}, err
+	}
+	if k != nil {
+		return r.Run(ctx, k, r.Threads)
+	}
 	q, err := r.resolve(ctx, root)
 	if err != nil {
 		return Rows{}, err

@@ -27,12 +27,17 @@ func (r *Runner) answer(ctx context.Context, q *plan.Query, last bool, out sink)
 	}
 }
 
-func (r *Runner) answerWhole(ctx context.Context, q *plan.Query, last bool, out sink) error {
+// compileWhole reads all that q scans.
+func (r *Runner) compileWhole(ctx context.Context, q *plan.Query) (*Kernel, error) {
 	tables, err := r.load(ctx, q.Root, plan.Unloaded(q.Root))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	k, err := r.compile(q.Part(q.Root, q.Output).Labelled(q.Labels), tables)
+	return r.compile(q.Part(q.Root, q.Output).Labelled(q.Labels), tables)
+}
+
+func (r *Runner) answerWhole(ctx context.Context, q *plan.Query, last bool, out sink) error {
+	k, err := r.compileWhole(ctx, q)
 	if err != nil {
 		return err
 	}

@@ -45,6 +45,9 @@ type Literal struct {
 // Int returns the stored integer of a literal of a counted kind.
 func (l *Literal) Int() *big.Int { return l.info.Min }
 
+// Manner returns what decides, beside its value and type, how the literal converts.
+func (l *Literal) Manner() (typed bool, offset int) { return l.typed, l.offset }
+
 // IsNull reports whether the literal is NULL.
 func (l *Literal) IsNull() bool { return l.info.Nullable }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp/syntax"
 
+	"github.com/quiver-frame/quiver/internal/recent"
 	"github.com/quiver-frame/quiver/internal/scalar"
 )
 
@@ -57,13 +58,19 @@ func (p pattern) whole() pattern {
 // table returns a qv::regex::Program that saves some groups, besides the match.
 // Each call has a Table of its own, or a kernel would depend on two patterns being equal.
 func (p pattern) table(groups ...int) (*scalar.Table, error) {
-	words, err := programs.get(fmt.Sprint(groups, p.key), func() ([]int32, error) {
+	key := fmt.Sprint(groups, p.key)
+	words, ok := programs.Get(key)
+	if !ok {
 		source, err := syntax.Compile(p.tree.Simplify())
 		if err != nil {
 			return nil, err
 		}
 		program := newProgram(source, groups)
-		return program.words(buildDFA(program)), nil
-	})
-	return scalar.NewTable("", words), err
+		words = program.words(buildDFA(program))
+		programs.Put(key, words, len(key)+4*cap(words))
+	}
+	return scalar.NewTable("", words), nil
 }
+
+// programs saves building a DFA each time that a query is typed.
+var programs = recent.Cache[string, []int32]{Budget: 16 << 20}

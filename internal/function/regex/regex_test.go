@@ -1,7 +1,6 @@
 package regex
 
 import (
-	"fmt"
 	"regexp/syntax"
 	"strings"
 	"testing"
@@ -26,26 +25,6 @@ func TestDFAIsBuiltWithinItsBudget(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, fits, buildDFA(newProgram(compiled, nil)) != nil, "%.40s", source)
 	}
-}
-
-func TestCacheKeepsToItsBudget(t *testing.T) {
-	c, builds := cache{budget: 10_000}, 0
-	get := func(key string, words int) {
-		got, err := c.get(key, func() ([]int32, error) {
-			builds++
-			return make([]int32, words), nil
-		})
-		require.NoError(t, err)
-		require.Len(t, got, words)
-	}
-	for i := range 100 {
-		get(fmt.Sprint(i), 250)
-		get(fmt.Sprint(i), 250)
-	}
-	assert.Equal(t, 100, builds)
-	get("too large", 3000)
-	assert.Len(t, c.entries, 8)
-	assert.NotContains(t, c.entries, "too large")
 }
 
 func TestBadArgumentsAreRefused(t *testing.T) {

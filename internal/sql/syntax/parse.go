@@ -10,6 +10,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 	"github.com/pganalyze/pg_query_go/v6/parser"
+
+	"github.com/quiver-frame/quiver/internal/recent"
 )
 
 // MaxLength is the size of the longest statement, in bytes.
@@ -25,8 +27,22 @@ type Statement struct {
 	collapsed string // the tokens, with one space wherever the text has a gap
 }
 
+var statements = recent.Cache[string, *Statement]{Budget: 16 << 20}
+
 // Parse reads exactly one statement, which may end with a semicolon. Its error is an [*Error].
 func Parse(text string) (*Statement, error) {
+	if s, ok := statements.Get(text); ok {
+		return s, nil
+	}
+	s, err := parse(strings.Clone(text)) // it may be a small part of a script
+	if err == nil {
+		const bytesOfAToken = 256 // with its nodes
+		statements.Put(s.Text, s, 3*len(text)+bytesOfAToken*len(s.tokens))
+	}
+	return s, err
+}
+
+func parse(text string) (*Statement, error) {
 	s := &Statement{Text: text}
 	if err := s.checkBytes(); err != nil {
 		return nil, err
@@ -39,17 +55,17 @@ func Parse(text string) (*Statement, error) {
 	if err != nil {
 		return nil, s.parserError(err)
 	}
-	switch statements := tree.GetStmts(); len(statements) {
+	switch found := tree.GetStmts(); len(found) {
 	case 0:
 		return nil, s.errorAt(len(text), fmt.Errorf("%w: there is no statement", ErrSyntax))
 	case 1:
-		if s.Node = statements[0].GetStmt(); len(meant) > 0 {
+		if s.Node = found[0].GetStmt(); len(meant) > 0 {
 			restore(s.Node.ProtoReflect(), meant)
 		}
 		return s, nil
 	default:
-		second := s.tokens[s.tokenAt(statements[1].GetStmtLocation())]
-		return nil, s.errorAt(second.start, fmt.Errorf("%w: one statement is expected, but there are %d", ErrSyntax, len(statements)))
+		second := s.tokens[s.tokenAt(found[1].GetStmtLocation())]
+		return nil, s.errorAt(second.start, fmt.Errorf("%w: one statement is expected, but there are %d", ErrSyntax, len(found)))
 	}
 }
 
