@@ -29,7 +29,7 @@ var allowed = map[string][]string{
 	"alir":                {"internal/ident", "im", "internal/scalar", "storage"},
 	"codegen":             {"internal/ident", "alir", "im", "internal/scalar", "storage", "storage/column"},
 	"plan":                {"internal/function", "internal/ident", "alir", "im", "internal/scalar", "storage", "storage/column"},
-	"plan/lower":          {"plan", "alir", "im", "internal/scalar", "storage", "storage/column"},
+	"plan/lower":          {"internal/function", "plan", "alir", "im", "internal/scalar", "storage", "storage/column"},
 	"internal/engine":     {"codegen", "cxxheaders", "jit", "internal/scalar", "storage/column"},
 	"internal/term":       {"internal/ident", "internal/function", "internal/scalar", "alir", "plan"},
 	"plan/split":          {"plan", "im", "internal/scalar"},

@@ -36,6 +36,8 @@ type Relation struct {
 	Limit *int64
 	// Windows compute the last attributes of each row, which Emit leaves out.
 	Windows []Window
+	// Expected is the planner's estimate of the rows, or 0. It is no part of the text, and changes no result.
+	Expected float64
 }
 
 // Attr is an attribute of a relation.

@@ -159,16 +159,23 @@ func UsesLevels(stmts []Stmt, relation string) bool {
 	return used
 }
 
-// Mentions counts the places in the domains of stmts that name a relation.
-func Mentions(stmts []Stmt, relation string) (count int) {
+// Mentioned lists the relations that the domains of stmts name, once for each place.
+func Mentioned(stmts []Stmt) (relations []string) {
 	Walk(stmts, func(s Stmt) {
 		if f, ok := s.(*For); ok {
 			for _, leaf := range Leaves(f.Domain) {
-				if screen, ok := leaf.(*Screen); RelationOf(leaf) == relation || ok && screen.Relation == relation {
-					count++
+				if screen, ok := leaf.(*Screen); ok {
+					relations = append(relations, screen.Relation)
+				} else if name := RelationOf(leaf); name != "" {
+					relations = append(relations, name)
 				}
 			}
 		}
 	})
-	return count
+	return relations
+}
+
+// Mentions counts the places in the domains of stmts that name a relation.
+func Mentions(stmts []Stmt, relation string) int {
+	return len(slices.DeleteFunc(Mentioned(stmts), func(name string) bool { return name != relation }))
 }

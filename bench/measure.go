@@ -209,6 +209,9 @@ func (r *runner) runOnce(ctx context.Context, name string, q *query, want *answe
 			return 0, err
 		}
 	}
+	if err := s.discard(ctx); err != nil {
+		return 0, err
+	}
 	// No peer should share the cores with another's garbage or spinning threads.
 	if r.cfg.pause > 0 {
 		runtime.GC()

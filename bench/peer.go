@@ -27,6 +27,8 @@ type session interface {
 	run(ctx context.Context, q *query) (outcome, error)
 	// prepare does all that warming up does for q, short of running it.
 	prepare(ctx context.Context, q *query) error
+	// discard lets go of the last result. Every peer holds it until just before its next run.
+	discard(ctx context.Context) error
 	close()
 }
 

@@ -97,7 +97,7 @@ func (s duckDBSession) run(ctx context.Context, q *query) (outcome, error) {
 		rows, elapsed, err := s.timedRows(ctx, q.sql)
 		return outcome{elapsed, func(context.Context) (*answer, error) { return &answer{rows: rows}, nil }}, err
 	}
-	if err := s.exec(ctx, "DROP TABLE IF EXISTS temp.result"); err != nil {
+	if err := s.discard(ctx); err != nil {
 		return outcome{}, err
 	}
 	start := time.Now()
@@ -106,9 +106,9 @@ func (s duckDBSession) run(ctx context.Context, q *query) (outcome, error) {
 }
 
 func (s duckDBSession) readLarge(ctx context.Context) (*answer, error) {
-	sums, err := s.checksum(ctx, "temp.result")
-	if err != nil {
-		return nil, err
-	}
-	return sums, s.exec(ctx, "DROP TABLE temp.result")
+	return s.checksum(ctx, "temp.result")
+}
+
+func (s duckDBSession) discard(ctx context.Context) error {
+	return s.exec(ctx, "DROP TABLE IF EXISTS temp.result")
 }

@@ -150,6 +150,9 @@ func (s *pythonSession) close() {
 	_ = os.RemoveAll(s.folder)
 }
 
+// discard is left to the peer, as the first step of a run.
+func (*pythonSession) discard(context.Context) error { return nil }
+
 // prepare starts the process again if it was ended.
 func (s *pythonSession) prepare(ctx context.Context, _ *query) error {
 	if s.process != nil {

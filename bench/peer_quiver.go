@@ -46,10 +46,11 @@ type quiverSession struct {
 	data    *dataset
 	files   tableFiles
 	frames  map[string]*frame.Frame
+	last    *frame.Table
 }
 
 func newQuiverSession(ctx context.Context, cfg *config, data *dataset, files tableFiles) (*quiverSession, error) {
-	s := &quiverSession{cfg, frame.Threads(cfg.threads), data, files, map[string]*frame.Frame{}}
+	s := &quiverSession{cfg, frame.Threads(cfg.threads), data, files, map[string]*frame.Frame{}, nil}
 	// A dictionary has the values of all tables, and a peer's memory counts all of them.
 	if len(data.categories) > 0 || cfg.probe != "" && !data.inPlace {
 		return s, s.loadAll(ctx, data.categories)
@@ -66,7 +67,12 @@ func (s *quiverSession) prepare(ctx context.Context, q *query) error {
 	return err
 }
 
-func (s *quiverSession) close() { s.frames = nil }
+func (s *quiverSession) close() { s.frames, s.last = nil, nil }
+
+func (s *quiverSession) discard(context.Context) error {
+	s.last = nil
+	return nil
+}
 
 func (s *quiverSession) run(ctx context.Context, q *query) (outcome, error) {
 	start := time.Now()
@@ -75,6 +81,7 @@ func (s *quiverSession) run(ctx context.Context, q *query) (outcome, error) {
 		return outcome{elapsed: time.Since(start)}, err
 	}
 	table, err := s.collect(ctx, q)
+	s.last = table
 	return outcome{time.Since(start), func(context.Context) (*answer, error) { return answerOf(q, table.Record()) }}, err
 }
 

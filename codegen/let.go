@@ -24,7 +24,11 @@ func (s scope) block(stmts []alir.Stmt) {
 		}
 		switch stmt := stmt.(type) {
 		case *alir.For:
-			s.loop(stmt, nil)
+			if values := s.queued(stmt); values != nil {
+				s.queue(stmt, values)
+			} else {
+				s.loop(stmt, nil)
+			}
 		case *alir.Bind:
 			s = s.withVar(stmt.Var, s.named(stmt.Var, s.eval(stmt.Value)))
 			s.static = s.static.WithVar(stmt.Var, stmt.Value.Info())
@@ -70,7 +74,7 @@ func (s scope) let(l *alir.Let) {
 	s.openStore(st, r.Name)
 
 	def := s
-	def.sink, def.group, def.weight = &sink{store: st}, "", ""
+	def.sink, def.stage, def.group, def.weight = &sink{store: st}, nil, "", ""
 	if !s.top {
 		// As a lambda, the definition can return early and leave the nest running.
 		def.out = s.out.open("}();", "[&] {")
@@ -79,7 +83,10 @@ func (s scope) let(l *alir.Let) {
 	def.block(l.Def)
 	s.windows(st)
 
-	st.readOnce = s.top && alir.Mentions(l.Body, r.Name) == 1
+	if s.top {
+		st.readers = alir.Mentions(l.Body, r.Name)
+		st.readOnce = st.readers == 1
+	}
 	s.build(st, alir.UsesLevels(l.Body, r.Name))
 	if !s.top {
 		st.nested = newLocals(s.out.add(&code{}), s.fn.names)

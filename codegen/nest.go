@@ -23,6 +23,7 @@ func (s scope) nest(stmts []alir.Stmt) {
 	body.add(inner.fn.locals.code)
 	inner.out = body
 	inner.sink = inner.openSink(st, "thread")
+	inner.stage = inner.newStage(stmts)
 
 	take := "morsels.take(morsel)"
 	if !st.grouped() {
@@ -37,11 +38,14 @@ func (s scope) nest(stmts []alir.Stmt) {
 	if l := s.splittable(stmts); l != nil {
 		rows = s.node(l.Iterators()[0].Relation.Name).source.count()
 		if !multiplies(l) {
-			finest = "qv::block_rows"
+			finest = "qv::shortest_morsel"
 		}
 		each.loop(l.For, each.shares(l))
 	} else {
 		each.block(stmts)
+	}
+	if inner.stage != nil {
+		each.out.add(inner.stage.flushes)
 	}
 	if counter := inner.fn.ordinal; counter != "" {
 		start.line("%s = morsels.first_ordinal(%d, morsel);", counter, st.nests)
@@ -49,6 +53,18 @@ func (s scope) nest(stmts []alir.Stmt) {
 	inner.closeSink()
 
 	s.out.line("InParallel(q, %s, %s, %s);", name, rows, finest)
+	s.closeRead(stmts)
+}
+
+// closeRead frees the lets that a nest is the last to read. One row can be read without a loop, so it stays.
+func (s scope) closeRead(stmts []alir.Stmt) {
+	for _, name := range alir.Mentioned(stmts) {
+		if st, ok := s.node(name).source.(*store); ok && (!st.relation.Unique || len(st.relation.Levels) > 0) && !st.single() {
+			if st.readers--; st.readers == 0 {
+				s.out.line("qv_close(&%s);", st.variable)
+			}
+		}
+	}
 }
 
 // inParallel is the one OpenMP region of a kernel's own.

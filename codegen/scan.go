@@ -35,11 +35,14 @@ func (w *walk) scan(in *alir.Input, tree *decision) {
 			return s.withNode(r.Name, n)
 		}
 	}
+	var table *input
+	var columns string
 	switch src := s.node(r.Name).source.(type) {
 	case *input:
-		if src.table.Chunked() {
+		if table, columns = src, src.address()+"->columns"; src.table.Chunked() {
 			inSlices(fmt.Sprintf("qv::Slices %%s{%s, %s}", src.handle(s.fn), rows), func(slice string) func(int) value {
-				return src.segmentReader(newLocals(s.out.add(&code{}), s.fn.names), slice+".columns", i)
+				columns = slice + ".columns"
+				return src.segmentReader(newLocals(s.out.add(&code{}), s.fn.names), columns, i)
 			})
 		}
 	case *store:
@@ -64,17 +67,24 @@ func (w *walk) scan(in *alir.Input, tree *decision) {
 	for w.outermost && tree != nil && tree.state == nil && tree.absent == nil && w.input(tree.cursor).Relation == nil {
 		filters, tree = append(filters, w.input(tree.cursor)), tree.present
 	}
-	if probes := w.probes(); len(filters)+len(probes) > 0 {
-		b := newBlock(s, rows, i, enter)
-		for _, filter := range filters {
-			b.filter(w, filter)
-		}
-		for _, p := range probes {
-			b.lookAhead(p)
-		}
-		s = b.each(b.scope)
-	} else {
-		s = s.in(s.out.open("}", "for (i64 %s = %s.lo; %s < %s.hi; ++%s) {", i, rows, i, rows, i))
+	var a ahead
+	if w.outermost {
+		inside := s.static.Enter(w.Loop)
+		a, s = s.aheadOf(w.For.Body, inside, r), s.knowing(inside)
 	}
-	w.branch(enter(s), tree, nil)
+	if filters == nil && !a.any() {
+		w.branch(enter(s.in(s.out.open("}", "for (i64 %s = %s.lo; %s < %s.hi; ++%s) {", i, rows, i, rows, i))), tree, nil)
+		return
+	}
+
+	b := newBlock(s, rows, i, enter)
+	b.table, b.columns = table, columns
+	for _, filter := range filters {
+		b.filter(w, filter)
+	}
+	if a.any() {
+		b.inBatches()
+	}
+	b.fetch(alir.Reads(w.For.Body))
+	w.branch(b.loadAhead(a), tree, nil)
 }

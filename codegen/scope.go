@@ -21,6 +21,7 @@ type scope struct {
 	nodes  *ident.Bindings[node]
 
 	sink   *sink
+	stage  *stage // nil where no look-up may be queued
 	group  string // a variable in which the sink's group is looked up once for this scope
 	weight string // how many times the current iteration counts, if not once
 	marked bool   // an enclosing expression gives back what this one takes from the arena

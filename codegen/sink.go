@@ -123,12 +123,12 @@ func (s scope) weighted(f field, v value) value {
 // findGroup writes `target <the group of u's key>`, making the group if it is new.
 func (s scope) findGroup(u *alir.Update, target string) {
 	st := s.sink.store
-	var key keyType
+	key := st.key()
 	var keyFields []field
 	var stored []value
 	for _, a := range st.relation.Keys() {
 		f := st.fields[st.relation.Index(a.Name)]
-		key, keyFields, stored = append(key, a.Info), append(keyFields, f), append(stored, f.get("at."))
+		keyFields, stored = append(keyFields, f), append(stored, f.get("at."))
 	}
 	fresh := s.in(&code{})
 	if slices.ContainsFunc(u.Key, leavesText) { // which only a new group keeps

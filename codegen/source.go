@@ -23,6 +23,10 @@ type source interface {
 	reader(s scope, position, present string) func(attr int) value
 	// index is the qv::Index of the first level.
 	index(fn *function) string
+	// expectedRows is 0 if nothing is known.
+	expectedRows() float64
+	// fetch starts to load some attributes of rows, which are given as qv_fetch_rows takes them.
+	fetch(s scope, attrs []int, rows string)
 }
 
 // keys returns a C++ function from a row's position to its key.
@@ -88,11 +92,13 @@ func (in *input) schema() *alir.Relation { return in.relation }
 
 func (*input) home(fn *function) *locals { return fn.locals }
 
+func (in *input) address() string { return fmt.Sprintf("run.arg<const qv::Table*>(%d)", in.arg) }
+
 func (in *input) handle(fn *function) string {
-	return fn.locals.declare(in.relation.Name, "const qv::Table", fmt.Sprintf(" = *run.arg<const qv::Table*>(%d)", in.arg))
+	return fn.locals.declare(in.relation.Name, "const qv::Table", " = *"+in.address())
 }
 
-func (in *input) count() string { return fmt.Sprintf("run.arg<const qv::Table*>(%d)->rows", in.arg) }
+func (in *input) count() string { return in.address() + "->rows" }
 
 func (in *input) index(fn *function) string { return "(*" + in.handle(fn) + ".index)" }
 

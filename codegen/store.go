@@ -25,6 +25,7 @@ type store struct {
 	// outermost scan can take them where they lie instead.
 	gathering *code
 	readOnce  bool
+	readers   int // the mentions of an outermost let that no nest so far has had
 }
 
 // field is an attribute within a row.
@@ -42,6 +43,14 @@ func (st *store) grouped() bool { return len(st.updates) > 0 }
 
 // single reports whether the store is one group, kept in a plain variable.
 func (st *store) single() bool { return st.grouped() && len(st.relation.Levels) == 0 }
+
+// key returns the type of the key of a store's groups.
+func (st *store) key() (key keyType) {
+	for _, a := range st.relation.Keys() {
+		key = append(key, a.Info)
+	}
+	return key
+}
 
 func (u *unit) newStore(r *alir.Relation, hint string, def []alir.Stmt) *store {
 	name := u.typeNames.fresh(hint + "_row")

@@ -17,6 +17,13 @@ using u128 = unsigned __int128;
 #define QV_RARELY(...) __builtin_expect(!!(__VA_ARGS__), 0)
 #define QV_EXPORT extern "C" __attribute__((visibility("default")))
 
+// Whether to use the masks of AVX-512. Each routine that does has a portable twin.
+#if defined(__AVX512VBMI2__) && defined(__AVX512BW__) && defined(__AVX512VL__) && defined(__BMI2__)
+#define QV_WIDE 1
+#else
+#define QV_WIDE 0
+#endif
+
 extern "C" int omp_get_thread_num() noexcept;
 
 namespace qv {
@@ -30,6 +37,11 @@ template <class T> QV_INLINE T load(const void* p) {
   __builtin_memcpy(&v, p, sizeof v);
   return v;
 }
+
+template <int Size> struct VectorOf {
+  typedef char Type __attribute__((vector_size(Size)));
+};
+template <int Size> using Vector = typename VectorOf<Size>::Type;
 
 // The positions of the rows under one node of a coordinate tree. An absent
 // node has none.
@@ -58,6 +70,7 @@ struct Run {
   const u64* args;
   i64 threads;
   i64 memory_limit, memory_used, memory_peak;
+  i64 pool_limit;  // how much freed memory the process may keep
   Store* result;
   i64 result_rows;
   Output* outputs;

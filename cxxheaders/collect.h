@@ -2,6 +2,7 @@
 // when its loop must stop: after a failure, or when a limit is reached.
 #pragma once
 
+#include "block.h"
 #include "store.h"
 
 namespace qv {
@@ -76,12 +77,20 @@ template <class Row> class Scratch {
   i64 capacity_ = 0;
 };
 
+// So many bytes of groups stay in the cache.
+constexpr i64 cached_groups = 1 << 20;
+
 // Finds or adds the group of a key by hashing. A new group is zeroed and given
 // to init. Adding one may move the others, or set them aside to be merged later.
 template <class Row> class HashGroups {
  public:
   HashGroups(Store& store, int thread, Combine combine) : store_(store), part_(store.parts[thread]), combine_(combine) {}
   QV_INLINE bool open() { return part_.slots || qv_make_room(&store_, &part_, combine_); }
+
+  // While the groups are large, a scan has fetch load those of a batch of places.
+  QV_INLINE bool large() const { return part_.group_capacity * i64(sizeof(Row) + 32) > cached_groups; }
+  template <class K> QV_INLINE u64 place_of(K key) const { return hash(key); }
+  QV_INLINE void fetch(u64* places, i64 count) const { qv_fetch_groups(&store_, &part_, places, count); }
 
   template <class K, class KeyOf, class Init> QV_INLINE Row* at(K key, const KeyOf& key_of, const Init& init) {
     const u64 h = hash(key);
@@ -121,6 +130,13 @@ template <class Row> class DenseGroups {
     groups_ = reinterpret_cast<Row*>(part_.groups);
     seen_ = part_.seen;
     return true;
+  }
+
+  QV_INLINE bool large() const { return width_ * sizeof(Row) > 8 * cached_groups; }
+  template <class K> QV_INLINE u64 place_of(K key) const { return min(distance(key, min_), width_ - 1); }
+  QV_INLINE void fetch(u64* places, i64 count) const {
+    qv_fetch_stored(groups_, sizeof(Row), reinterpret_cast<i64*>(places), count, false);
+    qv_fetch_stored(seen_, 1, reinterpret_cast<i64*>(places), count, false);
   }
 
   template <class K, class KeyOf, class Init> QV_INLINE Row* at(K key, const KeyOf&, const Init& init) {

@@ -40,6 +40,17 @@ template <bool Unique, class Keys> QV_INLINE i64 run_end(const Keys& keys, i64 p
   return gallop(pos + 1, hi, [keys, key = keys(pos)](i64 p) { return eq(keys(p), key); });
 }
 
+// The same, without a branch on the length of a run of a few numbers.
+template <class Keys> QV_INLINE i64 short_run_end(const Keys& keys, i64 pos, i64 hi) {
+  const auto key = keys(pos);
+  const auto same = [keys, key](i64 p) { return eq(keys(p), key); };
+  if (sizeof key > 8 || pos + 8 >= hi) return gallop(pos + 1, hi, same);
+  i64 length = 1;
+#pragma omp simd reduction(+ : length)
+  for (i64 i = 1; i <= 8; ++i) length += same(pos + i);
+  return length <= 8 ? pos + length : gallop_far(pos + 9, hi, same);
+}
+
 // Iterates over rows in which equal keys lie together. keys(p) is the key of
 // row p, and Unique promises that each key has one row.
 template <bool Unique, class Keys> struct Runs {

@@ -16,12 +16,14 @@ import "embed"
 var Files embed.FS
 
 // RuntimeSource is the translation unit of the runtime library.
-const RuntimeSource = `#include "runtime_groups.h"
+const RuntimeSource = `#include "runtime_fetch.h"
+#include "runtime_groups.h"
 #include "runtime_hash.h"
 #include "runtime_index.h"
 #include "runtime_nth.h"
 #include "runtime_result.h"
 #include "runtime_rows.h"
+#include "runtime_seek.h"
 #include "runtime_select.h"
 #include "runtime_window.h"
 `

@@ -17,6 +17,19 @@ QV_INLINE Str decode(i32 code, i64 count, const void* table) {
   return {bytes + load<i64>(offset), load<i64>(offset + 8) - load<i64>(offset)};
 }
 
+// The constants are a bit for each place at which texts differ, and the length of the shortest.
+// The table has what every byte is worth, for each such place in turn.
+QV_INLINE i64 spelled(Str text, i64, i64 places, i64 shortest, const void* table) {
+  if (text.size < shortest) return 0;  // a NULL
+  const u128 padded = places >> shortest ? medium_bytes(text.data, min<i64>(text.size, 16)) : 0;
+  const u64* worth = static_cast<const u64*>(table);
+  u64 number = 0;
+#pragma GCC unroll 16
+  for (int p = 0; p < 16; ++p)
+    if (places >> p & 1) number += worth[p < shortest ? u8(text.data[p]) : u8(padded >> 8 * p)], worth += 256;
+  return i64(number);
+}
+
 // What one thread has found a condition to be, for each code and for NULL.
 class Verdicts {
  public:

@@ -8,7 +8,7 @@ namespace qv::text {
 // from clashing with that of a system header, which a user's layer may include.
 const char* linear_search(const char* text, u64 size, const char* needle, u64 needle_size) noexcept __asm__("memmem");
 
-using Lanes = char __attribute__((vector_size(16)));
+using Lanes = Vector<16>;
 using Halves = u64 __attribute__((vector_size(16)));
 
 // One bit for each lane of a comparison.
@@ -23,7 +23,19 @@ QV_INLINE u32 lane_bits(Lanes hits) {
 
 QV_INLINE bool lies_at(const char* p, Str needle) { return eq(Str{p, needle.size}, needle); }
 
-// The offset in bytes of the first occurrence, or -1. It tests 16 places at a
+#if QV_WIDE
+// Those of 64 places at p that are wanted and hold a byte. No other is read.
+QV_INLINE u64 places_of(const char* p, u64 wanted, char byte) {
+#ifdef __clang__
+  const Vector<64> text = __builtin_ia32_loaddquqi512_mask(reinterpret_cast<const Vector<64>*>(p), Vector<64>{}, wanted);
+#else
+  const Vector<64> text = __builtin_ia32_loaddquqi512_mask(p, Vector<64>{}, wanted);
+#endif
+  return __builtin_ia32_cmpb512_mask(text, Vector<64>{} + byte, 0, wanted);
+}
+#endif
+
+// The offset in bytes of the first occurrence, or -1. It tests 16 or 64 places at a
 // time for the needle's first and last byte, and reads nothing outside s.
 QV_ROUTINE i64 search(Str s, Str needle) {
   const i64 places = s.size - needle.size + 1;
@@ -35,6 +47,16 @@ QV_ROUTINE i64 search(Str s, Str needle) {
   }
   const char first = needle.data[0], last = needle.data[needle.size - 1];
   const char *const heads = s.data, *const tails = s.data + needle.size - 1;
+#if QV_WIDE
+  const i64 half = needle.size / 2;
+  __builtin_prefetch(heads + 512);  // see first_16
+  for (i64 base = 0; base < places; base += 64) {
+    const u64 wanted = __builtin_ia32_bzhi_di(~u64(0), min<i64>(places - base, 64));
+    u64 hits = places_of(heads + base, wanted, first) & places_of(tails + base, wanted, last) & places_of(heads + half + base, wanted, needle.data[half]);
+    for (; hits; hits &= hits - 1)
+      if (const i64 at = base + __builtin_ctzll(hits); lies_at(heads + at, needle)) return at;
+  }
+#else
   if (places < 8) {
     for (i64 at = 0; at < places; ++at)
       if (heads[at] == first && tails[at] == last && lies_at(heads + at, needle)) return at;
@@ -56,6 +78,7 @@ QV_ROUTINE i64 search(Str s, Str needle) {
       if (lies_at(heads + at, needle)) return at;
     }
   }
+#endif
   return -1;
 }
 

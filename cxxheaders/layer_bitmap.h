@@ -35,10 +35,13 @@ template <bool Unique, class Keys> struct BitmapLayer {
     return node;
   }
 
-  template <class K> QV_INLINE void prefetch(K key) const { __builtin_prefetch(words + (qv::min(distance(key, min), width) >> 6)); }
+  template <class K> QV_INLINE u64 prefetch(K key) const {
+    const u64 place = qv::min(distance(key, min), width);
+    return __builtin_prefetch(words + (place >> 6)), place;
+  }
 
-  template <class K> QV_INLINE i64 likely_row(K key) const {
-    const i64 r = rank(words, qv::min(distance(key, min), width)) & -i64(may_hold(key));
+  QV_INLINE i64 likely_row(u64 place) const {
+    const i64 r = rank(words, place) & -i64(words[place >> 6].bits >> (place & 63) & 1);
     return Unique ? r : offsets[r];
   }
 };

@@ -30,12 +30,12 @@ template <bool Unique, class Keys> struct DenseLayer {
     return {offsets[place], offsets[place + 1]};
   }
 
-  template <class K> QV_INLINE void prefetch(K key) const { __builtin_prefetch(offsets + qv::min(distance(key, min), width)); }
-
-  template <class K> QV_INLINE i64 likely_row(K key) const {
-    const Span node = find({}, key);
-    return node.lo & -i64(node.any());
+  template <class K> QV_INLINE u64 prefetch(K key) const {
+    const u64 place = qv::min(distance(key, min), width);
+    return __builtin_prefetch(offsets + place), place;
   }
+
+  QV_INLINE i64 likely_row(u64 place) const { return offsets[place] & -i64(offsets[place] < offsets[place + 1]); }
 };
 
 template <bool Unique, class Keys> QV_INLINE DenseLayer<Unique, Keys> dense_layer(Keys keys, const Index& index) {

@@ -7,7 +7,27 @@
 
 namespace qv {
 
-QV_INLINE u64 filter_bits(u64 h) { return u64(1) << (h & 15) | u64(1) << (h >> 4 & 15) | u64(1) << (h >> 8 & 15); }
+// Patterns of 16 bits, four of which are set.
+struct Filters {
+  static constexpr u32 count = 2048;
+  u16 of[count];
+};
+
+}  // namespace qv
+
+QV_EXPORT const qv::Filters qv_filters;
+
+namespace qv {
+
+QV_INLINE u64 filter_bits(u64 h) { return qv_filters.of[h % Filters::count]; }
+
+template <class Keys, class K> Span among_long_runs(const Keys& keys, i64 lo, i64 hi, K key) {
+  for (i64 end; lo < hi; lo = end) {
+    end = eq(keys(lo), keys(hi - 1)) ? hi : run_end<false>(keys, lo, hi);
+    if (eq(keys(lo), key)) return {lo, end};
+  }
+  return {};
+}
 
 template <bool Unique, class Keys> struct HashLayer {
   Keys keys;
@@ -26,17 +46,34 @@ template <bool Unique, class Keys> struct HashLayer {
     const u64 h = hash(key);
     const u64* bucket = directory + (h >> shift);
     if (filter_bits(h) & ~bucket[0]) return {};
-    const i64 hi = bucket[1] >> 16;
-    for (i64 pos = bucket[0] >> 16; pos < hi; pos = run_end<Unique>(keys, pos, hi))
-      if (eq(keys(pos), key)) return {pos, !Unique && eq(keys(hi - 1), key) ? hi : run_end<Unique>(keys, pos, hi)};
+    const i64 lo = bucket[0] >> 16, hi = bucket[1] >> 16;
+    if (!Unique) return among_runs(lo, hi, key);
+    for (i64 pos = lo + (sizeof key <= 8 && !eq(keys(lo), key)); pos < hi; ++pos)
+      if (eq(keys(pos), key)) return {pos, pos + 1};
     return {};
   }
 
-  template <class K> QV_INLINE void prefetch(K key) const { __builtin_prefetch(directory + (hash(key) >> shift)); }
+  template <class K> QV_INLINE u64 prefetch(K key) const {
+    const u64 h = hash(key);
+    return __builtin_prefetch(directory + (h >> shift)), h;
+  }
 
-  template <class K> QV_INLINE i64 likely_row(K key) const {
-    const u64 h = hash(key), bucket = directory[h >> shift];
+  QV_INLINE i64 likely_row(u64 h) const {
+    const u64 bucket = directory[h >> shift];
     return (bucket >> 16) & -u64(!(filter_bits(h) & ~bucket));
+  }
+
+  // Most buckets are a few rows, which are compared without a branch, or all of one key.
+  template <class K> QV_INLINE Span among_runs(i64 lo, i64 hi, K key) const {
+    if (sizeof key <= 8 && hi - lo <= 4) {
+      u32 equal = 0;
+#pragma GCC unroll 4
+      for (i64 i = 0; i < 4; ++i) equal |= u32(eq(keys(min(lo + i, hi - 1)), key)) << i;
+      equal &= (1u << (hi - lo)) - 1;
+      lo += __builtin_ctz(equal | 16);
+      return {lo, lo + __builtin_popcount(equal)};
+    }
+    return among_long_runs(keys, lo, hi, key);
   }
 };
 

@@ -16,8 +16,10 @@ template <bool Unique, class Keys> struct SortedLayer {
     const bool ahead = rows.lo < finger && finger <= rows.hi && before(finger - 1);
     const i64 pos = finger = ahead ? gallop(finger, rows.hi, before) : bisect(rows.lo, rows.hi, before);
     if (pos == rows.hi || !eq(keys(pos), key)) return {};
-    return {pos, run_end<Unique>(keys, pos, rows.hi)};
+    return {pos, Unique ? pos + 1 : short_run_end(keys, pos, rows.hi)};
   }
+
+  QV_INLINE void start_at(i64 row) { finger = row; }
 };
 
 template <bool Unique, class Keys> QV_INLINE SortedLayer<Unique, Keys> sorted_layer(Keys keys) { return {keys}; }

@@ -6,13 +6,16 @@
 
 namespace qv {
 
+// The fewest rows that a thread takes, of a loop that does little for each.
+constexpr i64 shortest_morsel = 1024;
+
 // Hands out the positions [0, rows) in order. Even without rows there is one
 // morsel, because another input of the loop may have some.
 class Morsels {
  public:
   // No morsel is smaller than finest, so that a short loop stays on one thread.
   Morsels(const Run& run, i64 rows, i64 finest)
-      : run_(run), rows_(rows), grain_(max(finest, min<i64>(rows / (32 * run.threads), 32 * block_rows))) {}
+      : run_(run), rows_(rows), grain_(max(finest, min<i64>(rows / (32 * run.threads), 8 * block_rows))) {}
 
   int threads() const { return int(max<i64>(1, min(run_.threads, (rows_ + grain_ - 1) / grain_))); }
 

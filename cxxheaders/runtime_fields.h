@@ -84,4 +84,12 @@ QV_INLINE void copy_row(char* to, const char* from, i64 size) {
   __builtin_memcpy(to + size - 16, from + size - 16, 16);
 }
 
+// The same, for a row that may be where it is to go.
+QV_INLINE void move_row(char* to, const char* from, i64 size) {
+  for (i64 at = 0; at < size; at += 8) {
+    const u64 word = load<u64>(from + at);
+    __builtin_memcpy(to + at, &word, 8);
+  }
+}
+
 }  // namespace qv

@@ -1,6 +1,7 @@
 // The groups of an aggregation: growing a thread's table, and merging them all.
 #pragma once
 
+#include "runtime_fetch.h"
 #include "runtime_rows.h"
 
 namespace qv {
@@ -100,8 +101,11 @@ inline void merge_spills(Store& s, const Spill* spills, Span partitions, Combine
   u64* const table = allocate_zeroed<u64>(s, u64(1) << (64 - shift));  // a row's address above 16 bits of its tag
   if (!table) return;
   for (const Spill* spill = spills; spill; spill = spill->next) {
-    if (const Spill* const next = spill->next)
-      for (int line = 0; line < 4; ++line) __builtin_prefetch(next->tags + next->starts[partitions.lo] + 16 * line);
+    if (const Spill* const next = spill->next) {
+      const i64 lo = next->starts[partitions.lo], n = min<i64>(next->starts[partitions.hi] - lo, 256);
+      fetch(u64(next->tags + lo), n * sizeof(u32)), fetch(u64(next->rows + lo * size), n * size);
+      if (next->next) fetch(u64(next->next)), fetch(u64(next->next->starts + partitions.lo));
+    }
     for (i64 i = spill->starts[partitions.lo], end = spill->starts[partitions.hi]; i < end; ++i) {
       const u32 tag = spill->tags[i];
       const char* const row = spill->rows + i * size;
@@ -129,8 +133,10 @@ inline void close_gaps(Store& s, Spill& spill, bool shrinks) {
   for (i64 i = 0; i < n; ++i) left += tags[i] != 0;
   if (left == n || (shrinks && left < n / 4 * 3 && !make_space(s, spill, left))) return;
   for (i64 k = 0, i = 0, to = 0; k < spill_partitions; spill.starts[++k] = to)
-    for (; i < spill.starts[k + 1]; ++i)
-      if (tags[i]) copy_row(spill.rows + to * size, rows + i * size, size), spill.tags[to++] = tags[i];
+    for (const i64 end = spill.starts[k + 1]; i < end && to < left; ++i) {  // a row that is gone is overwritten by the next
+      const u32 tag = tags[i];
+      move_row(spill.rows + to * size, rows + i * size, size), spill.tags[to] = tag, to += tag != 0;
+    }
   if (spill.rows != rows) release(s, rows), release(s, tags);
 }
 
@@ -196,8 +202,7 @@ inline bool grow_table(Store& s, Part& p) {
     slots[at] = p.slots[old];
   }
   if (p.groups) memcpy(groups, p.groups, p.group_count * s.layout.size);
-  release(s, p.slots, mask * sizeof(u64) < cached_table / 2);
-  release(s, p.groups, mask * sizeof(u64) < cached_table / 2);
+  release(s, p.slots), release(s, p.groups);
   p.slots = slots, p.slot_shift = shift, p.groups = groups, p.group_capacity = capacity;
   return true;
 }

@@ -1,6 +1,7 @@
 // Builds the dense, bitmap and B-tree layers over a store's rows.
 #pragma once
 
+#include "block.h"
 #include "layer_bitmap.h"
 #include "layer_btree.h"
 #include "runtime_rows.h"
@@ -14,31 +15,41 @@ inline bool keys_in_range(Store& s) {
   return s.run->fail(InputChanged), false;
 }
 
-// Sets the bit of every key and ranks the words. It returns the number of
-// distinct keys, or -1.
+// Calls visit(rows, their places in the index's range, count) on batches of a span of the store.
+template <class Visit> QV_INLINE void with_key_places(const Store& s, Span r, const Visit& visit) {
+  const Field key = s.layout.keys[0];
+  const i64 size = s.layout.size, least = s.index.min;
+  for_stretches(s, r, [&](const char* row, i64, i64 left) {
+    for (u64 places[batch_rows]; left > 0; left -= batch_rows, row += batch_rows * size) {
+      const i64 n = min<i64>(left, batch_rows);
+      u64 highest = 0;
+      for (i64 i = 0; i < n; ++i) highest = max(highest, places[i] = u64(integer_key(row + i * size, key)) - least);
+      if (highest >= s.index.width) return s.run->fail(InputChanged);
+      visit(row, places, n);
+    }
+  });
+}
+
+// Sets the bit of every key and ranks the words. It returns the number of distinct keys, or -1.
+// Threads that shared words would fight over them, so each has its own, if those are smaller than its rows.
 inline i64 fill_bitmap(Store& s) {
-  const i64 size = s.layout.size, word_count = s.index.width / 64 + 1;
-  RankedWord* const words = allocate_zeroed<RankedWord>(s, word_count);
-  if (!(s.index.words = words)) return -1;
-  const bool filled = for_spans(*s.run, s.threads, s.count, [&](Span r) {
-    const Field key = s.layout.keys[0];
-    const Index index = s.index;
-    u64 word = 0, bits = 0;  // neighbouring keys often share a word, and then one atomic
-    const auto flush = [&] {
-      if (bits & ~__atomic_load_n(&words[word].bits, __ATOMIC_RELAXED)) __atomic_or_fetch(&words[word].bits, bits, __ATOMIC_RELAXED);
-    };
-    for_stretches(s, r, [&](const char* row, i64, i64 n) {
-      for (; n > 0; --n, row += size) {
-        const u64 place = distance(integer_key(row, key), index.min);
-        if (place >= index.width) return s.run->fail(InputChanged);
-        if (place >> 6 != word) flush(), word = place >> 6, bits = 0;
-        bits |= u64(1) << (place & 63);
-      }
+  const i64 word_count = s.index.width / 64 + 1, shares = max<i64>(1, min<i64>(s.threads, s.count / max(word_count, task_rows)));
+  RankedWord* const words = allocate<RankedWord>(s, word_count);
+  u64* const all = allocate<u64>(s, shares * word_count);
+  if (!(s.index.words = words) || !all) return -1;
+  const bool filled = for_tasks(*s.run, s.threads, shares, [&](i64 t) {
+    u64* const own = static_cast<u64*>(memset(all + t * word_count, 0, word_count * sizeof(u64)));
+    with_key_places(s, {s.count * t / shares, s.count * (t + 1) / shares}, [own](const char*, const u64* places, i64 n) {
+      for (i64 i = 0; i < n; ++i) own[places[i] >> 6] |= u64(1) << (places[i] & 63);
     });
-    flush();
   });
   i64 keys = 0;
-  for (i64 w = 0; w < word_count; ++w) words[w].before = keys, keys += __builtin_popcountll(words[w].bits);
+  for (i64 w = 0; filled && w < word_count; ++w) {
+    u64 bits = 0;
+    for (i64 t = 0; t < shares; ++t) bits |= all[t * word_count + w];
+    words[w] = {bits, keys}, keys += __builtin_popcountll(bits);
+  }
+  release(s, all);
   return filled ? keys : -1;
 }
 
@@ -79,8 +90,10 @@ QV_EXPORT bool qv_build_bitmap(qv::Store* s, i64 min, i64 width, bool unique) {
     char* const rows = allocate<char>(*s, n * size);
     if (!rows) return false;
     for_spans(*s->run, s->threads, n, [=](Span r) {
-      for_stretches(*s, r, [=](const char* row, i64, i64 count) {
-        for (; count > 0; --count, row += size) copy_row(rows + rank(words, integer_key(row, key) - min) * size, row, size);
+      with_key_places(*s, r, [=](const char* row, u64* places, i64 count) {
+        for (i64 i = 0; i < count; ++i) __builtin_prefetch(words + (places[i] >> 6));
+        for (i64 i = 0; i < count; ++i) __builtin_prefetch(rows + (places[i] = rank(words, places[i])) * size, 1);
+        for (i64 i = 0; i < count; ++i) copy_row(rows + places[i] * size, row + i * size, size);
       });
     });
     return replace_rows(*s, rows);

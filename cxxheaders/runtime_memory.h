@@ -2,12 +2,10 @@
 // run's limit, and is freed at the latest when the Store closes.
 #pragma once
 
-#include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
 
+#include "runtime_pool.h"
 #include "store.h"
 
 namespace qv {
@@ -20,69 +18,8 @@ struct alignas(64) Allocation {
 
 inline Allocation* header_of(const void* p) { return const_cast<Allocation*>(static_cast<const Allocation*>(p)) - 1; }
 
-// Blocks of at least this size are kept for later queries: a page fault costs
-// more than most loops spend on the page.
+// Smaller blocks come from the C library.
 constexpr i64 smallest_pooled = 64 << 10;
-constexpr i64 huge_page = 2 << 20;
-constexpr i64 pool_limit = 256 << 20;
-
-// Rounds up to one of four sizes for each power of two.
-inline i64 size_class(i64 size, int* number) {
-  const int shift = 61 - __builtin_clzll(size - 1);
-  const i64 steps = ((size - 1) >> shift) + 1;
-  *number = 4 * shift + int(steps - 5);
-  return steps << shift;
-}
-
-class Pool {
- public:
-  Allocation* take(int number, i64 size) {
-    pthread_mutex_lock(&mutex_);
-    Allocation* a = idle_[number];
-    if (a) idle_[number] = a->next, bytes_ -= size;
-    pthread_mutex_unlock(&mutex_);
-    return a ? a : map(size);
-  }
-
-  // Makes room by dropping the blocks of other sizes in turn, so that the pool
-  // follows what recent queries use.
-  void give(int number, Allocation* a) {
-    if (a->size > pool_limit / 2) return void(munmap(a, a->size));
-    pthread_mutex_lock(&mutex_);
-    for (bytes_ += a->size; bytes_ > pool_limit; hand_ = (hand_ + 1) % classes) {
-      if (Allocation* old = idle_[hand_]) {
-        idle_[hand_] = old->next, bytes_ -= old->size;
-        munmap(old, old->size);
-      }
-    }
-    a->next = idle_[number], idle_[number] = a;
-    pthread_mutex_unlock(&mutex_);
-  }
-
- private:
-  static Allocation* map(i64 size) {
-    const i64 slack = size >= huge_page ? huge_page : 0;
-    void* mapped = mmap(nullptr, size + slack, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapped == MAP_FAILED) return nullptr;
-    char* p = static_cast<char*>(mapped);
-    if (slack) {
-      const i64 head = -u64(p) & (huge_page - 1);
-      if (head) munmap(p, head);
-      p += head;
-      munmap(p + size, slack - head);
-      madvise(p, size, MADV_HUGEPAGE);
-    }
-    return reinterpret_cast<Allocation*>(p);
-  }
-
-  static constexpr int classes = 256;
-  pthread_mutex_t mutex_ = PTHREAD_MUTEX_INITIALIZER;
-  Allocation* idle_[classes] = {};
-  i64 bytes_ = 0;
-  int hand_ = 0;
-};
-
-inline Pool pool;
 
 // Guards a Store's list of allocations, for a few instructions at a time.
 struct ListLock {
@@ -112,10 +49,9 @@ __attribute__((noinline)) inline void release(Store& s, const void* p, bool to_p
   }
   __atomic_sub_fetch(&s.run->memory_used, a->size, __ATOMIC_RELAXED);
   if (a->size < smallest_pooled) return free(a);
-  if (!to_pool) return void(munmap(a, a->size));
-  int number;
-  size_class(a->size, &number);
-  pool.give(number, a);
+  const i64 size = a->size;
+  pool.give(a, size, s.run->pool_limit);
+  if (!to_pool) pool.give_back(size);
 }
 
 // A count whose size overflows, such as the width of a key's range, is out of memory too.
@@ -137,11 +73,9 @@ QV_EXPORT __attribute__((noinline)) void* qv_allocate(qv::Store* s, i64 bytes) {
   using namespace qv;
   if (bytes < 0 || bytes > s->run->memory_limit) return s->run->fail(OutOfMemory), nullptr;
   i64 size = (bytes + 2 * sizeof(Allocation) - 1) & -sizeof(Allocation);
-  int number = 0;
-  if (size >= smallest_pooled) size = size_class(size, &number);
+  if (size >= smallest_pooled) size = (size + page_size - 1) & -page_size;
   Allocation* a = nullptr;
-  if (charge(*s->run, size))
-    a = size < smallest_pooled ? static_cast<Allocation*>(aligned_alloc(alignof(Allocation), size)) : pool.take(number, size);
+  if (charge(*s->run, size)) a = static_cast<Allocation*>(size < smallest_pooled ? aligned_alloc(alignof(Allocation), size) : pool.take(size));
   if (!a) {
     __atomic_sub_fetch(&s->run->memory_used, size, __ATOMIC_RELAXED);
     return s->run->fail(OutOfMemory), nullptr;
@@ -152,6 +86,8 @@ QV_EXPORT __attribute__((noinline)) void* qv_allocate(qv::Store* s, i64 bytes) {
   s->allocations = a;
   return a + 1;
 }
+
+QV_EXPORT void qv_decay(bool* more) { *more = qv::pool.decay(); }
 
 QV_EXPORT bool qv_open(qv::Store* s) { return (s->parts = qv::allocate_zeroed<qv::Part>(*s, s->threads)); }
 

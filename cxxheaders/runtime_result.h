@@ -25,6 +25,10 @@ template <class Visit> QV_INLINE void for_each_stretch(const Store& s, Span task
     });
 }
 
+// Idle memory goes back to the system while a result of this size is written. In the
+// pool, it would add to the peak.
+constexpr i64 large_result = 48 << 20;
+
 // A large buffer is mostly untouched, and faulting it in by small pages would
 // take longer than filling it.
 inline void prefer_huge_pages(void* p, i64 bytes) {
@@ -70,8 +74,13 @@ QV_EXPORT void qv_write(qv::Run* run) {
   Result& result = *reinterpret_cast<Result*>(run->result);
   Store& s = result.store;
   start_draining(s);
-  for (const Output* out = run->outputs; out < run->outputs + run->output_count; ++out)
+  i64 bytes = 0;
+  for (const Output* out = run->outputs; out < run->outputs + run->output_count; ++out) {
     prefer_huge_pages(out->values, out->width * s.count), prefer_huge_pages(out->bytes, out->text_bytes);
+    bytes += out->width * s.count + out->text_bytes;
+  }
+  const bool large = bytes >= large_result;
+  if (large) pool.give_back(bytes);
   for_spans(*run, s.threads, s.count, [&](Span task) {
     for_each_stretch(s, task, [&](Stretch& stretch) {
       for (i64 c = 0; c < run->output_count; ++c) {
@@ -79,7 +88,7 @@ QV_EXPORT void qv_write(qv::Run* run) {
         stretch.write(out, result.columns[out.field], out.is_text ? result.text_starts + task.lo / task_rows * run->output_count + c : nullptr);
       }
     });
-    drain(s, task);
+    drain(s, task, !large);
   });
 }
 

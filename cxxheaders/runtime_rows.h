@@ -115,10 +115,6 @@ template <class Visit> QV_INLINE void for_stretches(const Store& s, Span r, cons
   }
 }
 
-// What is drained from a store of this size goes back to the system. In the
-// pool, it would add to the peak of the rows that are being written.
-constexpr i64 largest_pooled_store = 48 << 20;
-
 inline void start_draining(Store& s) {
   for (const Piece* p = s.pieces; p < s.pieces + s.piece_count; ++p)
     if (p->count) header_of(p->home)->unread += p->count;
@@ -126,15 +122,13 @@ inline void start_draining(Store& s) {
 }
 
 // Frees each allocation whose last rows have been read.
-inline void drain(Store& s, Span read, bool to_pool) {
+inline void drain(Store& s, Span read, bool to_pool = true) {
   for (const Piece* piece = piece_at(s, read.lo); read.any(); ++piece) {
     const i64 n = min(read.hi, piece->order + piece->count) - read.lo;
     if (n && __atomic_sub_fetch(&header_of(piece->home)->unread, n, __ATOMIC_ACQ_REL) == 0) release(s, piece->home, to_pool);
     read.lo += n;
   }
 }
-
-inline void drain(Store& s, Span read) { drain(s, read, s.count * s.layout.size < largest_pooled_store); }
 
 inline bool adopt_rows(Store& s, char* rows) {
   s.rows = rows;
@@ -146,7 +140,7 @@ inline bool adopt_rows(Store& s, char* rows) {
 inline bool replace_rows(Store& s, char* rows) {
   if (s.run->stopped()) return false;
   start_draining(s);
-  if (s.piece_count) drain(s, {0, s.pieces[s.piece_count - 1].order + s.pieces[s.piece_count - 1].count}, true);
+  if (s.piece_count) drain(s, {0, s.pieces[s.piece_count - 1].order + s.pieces[s.piece_count - 1].count});
   return adopt_rows(s, rows);
 }
 

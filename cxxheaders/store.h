@@ -117,6 +117,8 @@ QV_EXPORT void* qv_allocate(qv::Store* s, i64 bytes);
 QV_EXPORT bool qv_extend(qv::Store* s, qv::Part* p);
 QV_EXPORT void qv_seal(qv::Store* s, qv::Part* p);
 QV_EXPORT bool qv_make_room(qv::Store* s, qv::Part* p, qv::Combine combine);
+// Starts to load the groups that have some hashes, which it overwrites.
+QV_EXPORT void qv_fetch_groups(const qv::Store* s, const qv::Part* p, u64* hashes, i64 count);
 QV_EXPORT bool qv_open_dense_groups(qv::Store* s, qv::Part* p, i64 width);
 
 QV_EXPORT bool qv_merge_hash_groups(qv::Store* s, qv::Combine combine);

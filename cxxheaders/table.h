@@ -163,10 +163,10 @@ template <class Integer> struct Codes {
 };
 
 // The position of a row in its table. Such a column is one chunk.
-struct RowNumbers {
+template <class T> struct RowNumbers {
   i64 first;
   QV_INLINE explicit RowNumbers(const Column& c) : first(c.first_row) {}
-  QV_INLINE i64 operator[](i64 i) const { return first + i; }
+  QV_INLINE T operator[](i64 i) const { return T(first + i); }
 };
 
 }  // namespace qv

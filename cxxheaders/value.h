@@ -33,12 +33,36 @@ template <class First, class Rest> struct Pair {
   Rest rest;
 };
 
+#if QV_WIDE
+// The first n bytes at p, and zeros after them. No other byte is read.
+QV_INLINE Vector<16> first_16(const char* p, i64 n) {
+  __builtin_prefetch(p);  // a processor may not see a stream in masked loads alone
+#ifdef __clang__
+  return __builtin_ia32_loaddquqi128_mask(reinterpret_cast<const Vector<16>*>(p), Vector<16>{}, u16(__builtin_ia32_bzhi_si(~0u, u32(n))));
+#else
+  return __builtin_ia32_loaddquqi128_mask(p, Vector<16>{}, u16(__builtin_ia32_bzhi_si(~0u, u32(n))));
+#endif
+}
+#endif
+
 // The bytes of a text of at most 8, as a little-endian number. It reads no
 // byte outside the text.
 QV_INLINE u64 short_bytes(const char* p, i64 n) {
+#if QV_WIDE
+  if (!__builtin_constant_p(n)) return u64(u128(first_16(p, n)));
+#endif
   if (n >= 4) return load<u32>(p) | u64(load<u32>(p + n - 4)) << (8 * (n - 4));
   if (n == 0) return 0;
   return u64(u8(p[0])) | u64(u8(p[n / 2])) << (8 * (n / 2)) | u64(u8(p[n - 1])) << (8 * (n - 1));
+}
+
+// The same for a text of at most 16.
+QV_INLINE u128 medium_bytes(const char* p, i64 n) {
+#if QV_WIDE
+  return u128(first_16(p, n));
+#else
+  return n <= 8 ? short_bytes(p, n) : load<u64>(p) | u128(load<u64>(p + n - 8) >> (8 * (16 - n))) << 64;
+#endif
 }
 
 // See scalar.Pack.
@@ -49,6 +73,14 @@ QV_INLINE bool eq(double a, double b) { return (a == b) | ((a != a) & (b != b));
 QV_INLINE bool eq(float a, float b) { return (a == b) | ((a != a) & (b != b)); }
 QV_INLINE bool eq(Str a, Str b) {
   const i64 n = b.size;
+#if QV_WIDE
+  if (!__builtin_constant_p(a.size)) {  // no branch on a, which may be any row of a column
+    const bool alike = a.size == n;
+    const i64 head = min<i64>(n, 16);
+    const bool starts = alike & (__builtin_ia32_pmovmskb128((Vector<16>)(first_16(a.data, head & -i64(alike)) == first_16(b.data, head))) == 0xffff);
+    return n <= 16 ? starts : starts && __builtin_memcmp(a.data + 16, b.data + 16, n - 16) == 0;
+  }
+#endif
   if (a.size != n) return false;
   if (n <= 8) return short_bytes(a.data, n) == short_bytes(b.data, n);
   if (load<u64>(a.data) != load<u64>(b.data)) return false;
@@ -100,11 +132,15 @@ QV_INLINE u64 hash(i128 v, u64 h = 0) {
 }
 QV_INLINE u64 hash(double v, u64 h = 0) { return mix(mix(h + ordered_bits(v))); }
 QV_INLINE u64 hash(float v, u64 h = 0) { return hash(double(v), h); }
-inline u64 hash(Str s, u64 h = 0) {
-  h += u64(s.size) * 0xd6e8feb86659fd93ull;
-  if (s.size <= 8) return mix(h + short_bytes(s.data, s.size));
+inline u64 long_hash(Str s, u64 h) {
   for (i64 at = 0; at < s.size - 8; at += 8) h = mix(h + load<u64>(s.data + at));
   return mix(h + load<u64>(s.data + s.size - 8));
+}
+QV_INLINE u64 hash(Str s, u64 h = 0) {
+  h += u64(s.size) * 0xd6e8feb86659fd93ull;
+  if (s.size > 16) return long_hash(s, h);
+  const u128 bytes = medium_bytes(s.data, s.size);
+  return mix(mix(h + u64(bytes)) + u64(bytes >> 64));
 }
 QV_INLINE u64 hash_null(u64 h) { return mix(h + 0xbf58476d1ce4e5b9ull); }
 template <class T> QV_INLINE u64 hash(Opt<T> v, u64 h = 0) { return v.valid ? hash(v.value, h) : hash_null(h); }

@@ -34,6 +34,10 @@ var sharedFlags = []string{
 	"-fwrapv", "-fno-strict-aliasing", "-ffp-contract=off", "-fno-math-errno",
 }
 
+// noPacking keeps the compiler from gathering the fields of a group into a vector,
+// which makes each update wait for the last.
+const noPacking = "-fno-tree-slp-vectorize"
+
 var (
 	runtimeRecipe = recipe{
 		name: "runtime",
@@ -43,13 +47,13 @@ var (
 	}
 	kernelRecipe = recipe{
 		name:  "kernel",
-		flags: slices.Concat(sharedFlags, []string{"-nostdlib", "-fno-exceptions", "-fno-rtti", "-fvisibility=hidden"}),
+		flags: slices.Concat(sharedFlags, []string{"-nostdlib", "-fno-exceptions", "-fno-rtti", "-fvisibility=hidden", noPacking}),
 		libs:  []string{"-lgcc"}, // __int128 division
 		scope: localScope,
 	}
 	hostedRecipe = recipe{
 		name:  "kernel",
-		flags: slices.Concat(sharedFlags, []string{"-fvisibility=hidden"}),
+		flags: slices.Concat(sharedFlags, []string{"-fvisibility=hidden", noPacking}),
 		scope: localScope,
 	}
 )

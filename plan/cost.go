@@ -12,13 +12,14 @@ import (
 
 // Costs, in about nanoseconds for each row.
 const (
-	scanCost      = 1
-	directCost    = 2  // a look-up in a bitmap, dense or sequence layer
-	hashCost      = 5  // a look-up in a hash layer
-	stepCost      = 4  // one step of a search in a sorted layer
-	rankBuildCost = 6  // storing a row under a unique key in a bitmap
-	sortBuildCost = 20 // storing a row in any other layer
-	missCost      = 12 // reading at random from more rows than the cache holds
+	scanCost        = 1
+	directCost      = 2  // a look-up in a bitmap, dense or sequence layer
+	hashCost        = 5  // a look-up in a hash layer
+	stepCost        = 4  // one step of a search in a sorted layer
+	rankBuildCost   = 6  // storing a row under a unique key in a bitmap
+	sortBuildCost   = 20 // storing a row in any other layer
+	joinedBuildCost = 3  // storing the columns of one more table with it
+	missCost        = 12 // reading at random from more rows than the cache holds
 )
 
 // CachedRows is about how many rows of a relation the cache holds.
@@ -46,8 +47,8 @@ func (l lookUps) inPlace(rows float64, layer storage.Layer, testsForEach float64
 	return l.probes * (each + testsForEach*stepCost)
 }
 
-// built is the cost of storing rows by their key, and searching them.
-func (l lookUps) built(rows float64, ranged, unique bool) float64 {
+// built is the cost of storing the rows of a join of so many tables by their key, and searching them.
+func (l lookUps) built(rows float64, tables int, ranged, unique bool) float64 {
 	build, each := float64(sortBuildCost), hashCost+miss(rows)
 	if ranged {
 		if each = directCost; !l.inOrder {
@@ -57,7 +58,7 @@ func (l lookUps) built(rows float64, ranged, unique bool) float64 {
 			build = rankBuildCost
 		}
 	}
-	return rows*build + l.probes*each
+	return rows*(build+joinedBuildCost*float64(tables-1)) + l.probes*each
 }
 
 func (f *Facts) cost(n *Join) float64 {
@@ -69,7 +70,7 @@ func (f *Facts) cost(n *Join) float64 {
 	l := lookUps{f.Rows(left), Ascending(left, n.Keys[0].Left)}
 	if n.InPlace == nil {
 		ranged := f.Layer(right, mapped(n.RightKeys(), scalar.PackedIfShort)).Can.Has(storage.Ranged)
-		return cost + f.scanned(right)*scanCost + l.built(f.Rows(right), ranged, ranged && f.AtMostOneMatch(n))
+		return cost + f.scanned(right)*scanCost + l.built(f.Rows(right), tablesIn(right), ranged, ranged && f.AtMostOneMatch(n))
 	}
 	// Its filters, the other keys and the conditions are tested on every row that
 	// the levels find, where a build could have made a range of an inequality.
@@ -80,6 +81,16 @@ func (f *Facts) cost(n *Join) float64 {
 		tests *= max(1, f.Rows(scan)/f.Distinct(scan, n.RightKeys()[:keys]...))
 	}
 	return cost + l.inPlace(f.Rows(scan), n.InPlace[0].Layer, tests)
+}
+
+func tablesIn(n Node) int {
+	switch n := n.(type) {
+	case *Filter, *Compute:
+		return tablesIn(n.Inputs()[0])
+	case *Join:
+		return tablesIn(n.inputs[0]) + tablesIn(n.inputs[1])
+	}
+	return 1
 }
 
 // scanned is the number of rows that reading n in full costs, beyond what it
@@ -110,7 +121,7 @@ func (f *Facts) Layer(n Node, keys []scalar.Expr) storage.Layer {
 	return storage.Hash()
 }
 
-func fitsBitmap(width, rows float64) bool { return width <= 128*rows+1<<16 }
+func fitsBitmap(width, rows float64) bool { return width <= 128*rows+1<<18 }
 
 // Brief reports whether no operator is expected to have more than a few blocks of rows,
 // and none that is estimated wrongly can have very many.

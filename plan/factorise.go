@@ -26,7 +26,7 @@ func (o *orderer) factorise(agg *Aggregate) Node {
 		return nil
 	}
 	// Joins that only keep, drop or extend a row treat all its copies alike.
-	f := &factoriser{orderer: o, pinned: exprsOf(keys), folds: folds, counted: map[string]scalar.Expr{}}
+	f := &factoriser{orderer: o, pinned: exprsOf(keys), keyed: len(keys) > 0, folds: folds, counted: map[string]scalar.Expr{}}
 	var above []*Join
 	for j, ok := input.(*Join); ok && (j.Kind.OnlyTests() || j.Kind == Left); j, ok = input.(*Join) {
 		above, input = append(above, f.summariseRight(j)), j.inputs[0]
@@ -69,6 +69,7 @@ type factoriser struct {
 	*orderer
 	graph  *joinGraph
 	pinned []scalar.Expr // read above the joins, so their columns must stay
+	keyed  bool          // the aggregation has keys
 	folds  []Fold
 	// weights say how many rows one row of a part stands for. A fold that has
 	// moved into a part already counts that part's.

@@ -108,7 +108,7 @@ func (f *factoriser) absorber(end Node) Node {
 func (f *factoriser) pays(end, neighbour Node) bool {
 	g := f.graph
 	j := f.pair(g, neighbour, end)
-	onlyCounts := len(f.pinned)+len(f.weights)+len(g.conds) == 0 &&
+	onlyCounts := !f.keyed && len(f.weights)+len(g.conds) == 0 &&
 		!slices.ContainsFunc(f.folds, func(fold Fold) bool { return len(scalar.Refs(fold.Arg)) > 0 })
 	return !onlyCounts || f.facts.AtMostOneMatch(j) ||
 		slices.ContainsFunc(g.parts, func(part Node) bool { return len(g.shared(part, end)) < len(g.classes) }) ||

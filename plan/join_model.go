@@ -28,6 +28,8 @@ func (s itemSet) and(t itemSet) itemSet { return itemSet{s[0] & t[0], s[1] & t[1
 func (s itemSet) holds(t itemSet) bool  { return s.and(t) == t }
 func (s itemSet) meets(t itemSet) bool  { return s.and(t) != itemSet{} }
 
+func (s itemSet) size() int { return bits.OnesCount64(s[0]) + bits.OnesCount64(s[1]) }
+
 func (s itemSet) each() iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for w, word := range s {
@@ -308,7 +310,7 @@ func (m *joinModel) join(a, b *joinTree, how link, rows float64) joinTree {
 		return t
 	}
 	unique := t.anchors.meets(a.items) && (!b.isAttached() || len(keys) == 1 && keys[0].unique)
-	cheapest := b.cost + l.built(b.rows, len(keys) == 1 && fitsBitmap(keys[0].width, b.rows), unique)
+	cheapest := b.cost + l.built(b.rows, b.items.size(), len(keys) == 1 && fitsBitmap(keys[0].width, b.rows), unique)
 	for _, k := range keys {
 		if b.item != nil && k.layer != nil {
 			tests := 0.0

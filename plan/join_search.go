@@ -134,7 +134,7 @@ func (m *joinModel) prefersBinary(group []*joinTree) bool {
 	cost := m.rows(all) * pairCost
 	for _, t := range trees {
 		if cost += t.cost; t != driver {
-			cost += lookUps{probes: driver.rows}.built(t.rows, false, false)
+			cost += lookUps{probes: driver.rows}.built(t.rows, 1, false, false)
 		}
 	}
 	return driver.rows >= CachedRows && 2*m.best(all).cost < cost

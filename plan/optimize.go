@@ -29,6 +29,7 @@ var rewrites = []struct {
 	{"reduce group keys", reduceKeys},
 	{"choose join sides", chooseSides},
 	{"reduce look-ups", reduceLookups},
+	{"transfer filters", transferFilters},
 	{"cut ranks", cutRanks},
 	{"read late", readLate},
 	{"prune columns", pruneColumns},

@@ -15,7 +15,7 @@ import (
 //	    Scan a, b, c, d         Scan d, position
 //
 // It is legal for columns that reach the output as they are. It pays for many rows,
-// if the positions ascend, or the table fits the cache, or a limit leaves few of them.
+// if the positions ascend, the table fits the cache, a limit leaves few of them, or rows are wide.
 func readLate(q *Query) Node {
 	return (&lateReader{Query: q}).rewrite(q.Root, false, ascending)
 }
@@ -35,8 +35,8 @@ const (
 )
 
 // Columns must save this many bytes in a row. A driver needs more, since it
-// gives up being put in hash order.
-const fewestLateBytes, fewestLateDriverBytes = 16, 32
+// gives up being put in hash order, and a cache miss for each column takes more still.
+const fewestLateBytes, fewestLateDriverBytes, fewestScatteredBytes = 16, 32, 64
 
 func (l *lateReader) rewrite(n Node, large bool, how access) Node {
 	reordered := max(how, scattered)
@@ -85,7 +85,7 @@ func (l *lateReader) scan(n *Scan, large bool, how access) Node {
 		}
 	}
 	cached := n.Table.TypicalRows() < CachedRows
-	pays := how == ascending && bytes >= fewestLateDriverBytes || (how == sparse || cached) && bytes >= fewestLateBytes
+	pays := how == ascending && bytes >= fewestLateDriverBytes || (how == sparse || cached) && bytes >= fewestLateBytes || bytes >= fewestScatteredBytes
 	if !pays || !large && (how != ascending || cached) {
 		return n
 	}
@@ -93,7 +93,7 @@ func (l *lateReader) scan(n *Scan, large bool, how access) Node {
 	for _, i := range outputs {
 		l.Output[i], l.From[i] = position, n.Column(l.Output[i])
 	}
-	return n.adding(position, column.RowNumbers(n.Table.Rows), Unlisted)
+	return n.adding(position, column.Positions(n.Table), Unlisted)
 }
 
 // Results describes the columns that the user gets, and returns the different

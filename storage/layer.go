@@ -28,9 +28,10 @@ const (
 	// Screen provides `bool may_hold(K key)`, a test much cheaper than find
 	// that is false only for an absent key.
 	Screen
-	// Prefetch provides `void prefetch(K key)`, which starts to load what find
-	// reads first, and `i64 likely_row(K key)`, the row that it reads next or
-	// else 0. A scan calls each on a block of keys before it looks them up.
+	// Prefetch provides `u64 prefetch(K key)`, which starts to load what find
+	// reads first, and `i64 likely_row(u64)`, which takes its result and gives
+	// the row that find reads next, or else 0. A scan calls each on a batch of
+	// keys before it looks them up.
 	Prefetch
 	// Nested promises that the layer needs nothing but rows sorted by its key,
 	// so that it can lie below another level.
@@ -38,6 +39,9 @@ const (
 	// Ranged says that the layer takes a single integer key that is never
 	// NULL and whose bounds are known.
 	Ranged
+	// Resume provides `void start_at(i64 row)`, which tells an Ordered layer where
+	// the next find is likely to end. A scan searches for a batch of keys at once.
+	Resume
 )
 
 // Has reports whether c includes all of want.

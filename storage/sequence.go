@@ -7,7 +7,7 @@ import "fmt"
 func Sequence() Layer {
 	return Layer{
 		Name:   "sequence",
-		Can:    Lookup | Iterate | Ordered | Direct | Ranged,
+		Can:    Lookup | Iterate | Ordered | Direct | Prefetch | Ranged,
 		Source: include("layer_sequence.h"),
 		Init:   func(s Site) string { return fmt.Sprintf("qv::sequence_layer(%s, %s)", s.Keys, s.Min) },
 	}

@@ -7,7 +7,7 @@ import "fmt"
 func Sorted() Layer {
 	return Layer{
 		Name:   "sorted",
-		Can:    Lookup | Iterate | Ordered | Nested,
+		Can:    Lookup | Iterate | Ordered | Nested | Resume,
 		Source: include("layer_sorted.h"),
 		Build:  buildSorted,
 		Init:   func(s Site) string { return fmt.Sprintf("qv::sorted_layer<%t>(%s)", s.Unique, s.Keys) },

@@ -7,7 +7,7 @@
 
 // A run that must have given all its memory back when it ends.
 struct CheckedRun : qv::Run {
-  explicit CheckedRun(int thread_count, i64 limit = i64(1) << 32) : qv::Run{} { threads = thread_count, memory_limit = limit; }
+  explicit CheckedRun(int thread_count, i64 limit = i64(1) << 32) : qv::Run{} { threads = thread_count, memory_limit = limit, pool_limit = 64 << 20; }
   ~CheckedRun() { CHECK(memory_used == 0 && memory_peak <= memory_limit); }
 };
 

@@ -8,6 +8,7 @@ type nativeRun struct {
 	args                                *uint64
 	threads                             int64
 	memoryLimit, memoryUsed, memoryPeak int64
+	poolLimit                           int64
 	result                              uintptr
 	resultRows                          int64
 	outputs                             *nativeOutput

@@ -38,7 +38,7 @@ func Run(ctx context.Context, k *codegen.Kernel, columns []column.Result, thread
 }
 
 func newCall(ctx context.Context, k *codegen.Kernel, threads int) *call {
-	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: MemoryLimit(ctx)}}
+	return &call{ctx: ctx, kernel: k, run: &nativeRun{threads: int64(threads), memoryLimit: MemoryLimit(ctx), poolLimit: defaultMemoryLimit() / poolShare}}
 }
 
 func (c *call) execute(columns []column.Result) (*Result, error) {
@@ -153,5 +153,8 @@ func (c *call) close() {
 		if f, err := c.library.Func("qv_release"); err == nil {
 			_ = f.Alone().Call(context.WithoutCancel(c.ctx), unsafe.Pointer(c.run)) // fails only for a context that has ended
 		}
+	}
+	if c.library != nil {
+		planDecay(c.library)
 	}
 }

@@ -4,14 +4,16 @@ import (
 	"math/big"
 
 	"github.com/quiver-frame/quiver/alir"
+	"github.com/quiver-frame/quiver/internal/function/codes"
 	"github.com/quiver-frame/quiver/internal/scalar"
 	"github.com/quiver-frame/quiver/plan"
 	"github.com/quiver-frame/quiver/storage"
 )
 
 // A dense layer gives each thread a place for every possible key. That is
-// always worth it for a few, and for more if the input has as many rows.
-const alwaysDense, widestDense = 1 << 12, 1 << 25
+// always worth it for a few, and for more if the input has about as many rows.
+// Places for wide groups, of more bytes than wideGroup, should be sure to fill.
+const alwaysDense, widestDense, wideGroup = 1 << 12, 1 << 25, 64
 
 // aggregate stores the groups of n.
 //
@@ -33,7 +35,7 @@ func (l *lowerer) aggregate(n *plan.Aggregate, screens []screen) stored {
 	for _, k := range n.Keys {
 		key, keyAttrs = append(key, k.Expr), append(keyAttrs, k.Name)
 	}
-	if code, ok := numbered(key); ok {
+	if code, ok := l.numbered(input, key); ok {
 		for _, k := range n.Keys {
 			fields = append(fields, alir.Assignment{Attr: k.Name, Reducer: scalar.Pick, Value: k.Expr})
 		}
@@ -45,11 +47,9 @@ func (l *lowerer) aggregate(n *plan.Aggregate, screens []screen) stored {
 		key, keyAttrs = []scalar.Expr{code}, []string{name}
 	}
 	if len(key) > 0 {
-		r.Levels = []alir.Level{{Attrs: keyAttrs, Layer: l.groupLayer(input, key)}}
+		r.Levels = []alir.Level{{Attrs: keyAttrs, Layer: l.groupLayer(n, key)}}
 	}
-	for _, f := range n.Folds {
-		fields = append(fields, alir.Assignment{Attr: f.Name, Reducer: f.Reducer, Value: f.Arg, Rank: f.Rank, Origin: f.Origin})
-	}
+	fields = append(fields, assignments(n.Folds)...)
 
 	keys := env{}
 	for _, k := range n.Keys {
@@ -60,20 +60,40 @@ func (l *lowerer) aggregate(n *plan.Aggregate, screens []screen) stored {
 		screens[i].key = keys.evalAll(screens[i].key)
 	}
 	l.addLet(r, l.produce(input, demand{screens: screens}.and(plan.Exprs(n)...), func(e env) []alir.Stmt {
-		update := &alir.Update{Relation: r.Name, Key: e.evalAll(key)}
-		for _, f := range fields {
-			f.Value, f.Rank = e.eval(f.Value), e.eval(f.Rank)
-			update.Fields = append(update.Fields, f)
-		}
-		return []alir.Stmt{update}
+		return []alir.Stmt{update(r, key, fields, e)}
 	}))
 	return s
 }
 
-func (l *lowerer) groupLayer(input plan.Node, key []scalar.Expr) storage.Layer {
+func assignments(folds []plan.Fold) (fields []alir.Assignment) {
+	for _, f := range folds {
+		fields = append(fields, alir.Assignment{Attr: f.Name, Reducer: f.Reducer, Value: f.Arg, Rank: f.Rank, Origin: f.Origin})
+	}
+	return fields
+}
+
+// update folds the row e into its group.
+func update(r *alir.Relation, key []scalar.Expr, fields []alir.Assignment, e env) *alir.Update {
+	u := &alir.Update{Relation: r.Name, Key: e.evalAll(key)}
+	for _, f := range fields {
+		f.Value, f.Rank = e.eval(f.Value), e.eval(f.Rank)
+		u.Fields = append(u.Fields, f)
+	}
+	return u
+}
+
+func (l *lowerer) groupLayer(n *plan.Aggregate, key []scalar.Expr) storage.Layer {
 	if len(key) == 1 && alir.HasRange(key[0].Info()) {
 		width, _ := key[0].Info().Width()
-		if width <= alwaysDense || width <= widestDense && float64(width) <= 2*l.facts.Rows(input) {
+		bytes := 0
+		for _, f := range n.Schema() {
+			bytes += f.Info.Rep().Size()
+		}
+		rowsForEach := 0.5
+		if bytes > wideGroup {
+			rowsForEach = 8
+		}
+		if width <= alwaysDense || width <= widestDense && rowsForEach*float64(width) <= l.facts.Rows(n.Inputs()[0]) {
 			return storage.Dense()
 		}
 	}
@@ -82,7 +102,7 @@ func (l *lowerer) groupLayer(input plan.Node, key []scalar.Expr) storage.Layer {
 
 // numbered returns an integer that is equal just when all keys are, unless they
 // are too wide for one or already are one.
-func numbered(keys []scalar.Expr) (scalar.Expr, bool) {
+func (l *lowerer) numbered(input plan.Node, keys []scalar.Expr) (scalar.Expr, bool) {
 	if len(keys) == 0 || len(keys) == 1 && alir.HasRange(keys[0].Info()) {
 		return nil, false
 	}
@@ -90,7 +110,7 @@ func numbered(keys []scalar.Expr) (scalar.Expr, bool) {
 	var code scalar.Expr
 	combinations := big.NewInt(1)
 	for _, digit := range keys {
-		digit = scalar.PackedIfShort(digit)
+		digit = l.asNumber(input, digit)
 		info := digit.Info()
 		width, ok := info.Width()
 		if !ok || !info.Kind.IsCounted() || info.Min.BitLen() > 100 || info.Max.BitLen() > 100 {
@@ -102,7 +122,7 @@ func numbered(keys []scalar.Expr) (scalar.Expr, bool) {
 			digit = scalar.Must(scalar.Coalesce, digit, constant(base))
 			base = new(big.Int).Add(base, big.NewInt(1))
 		}
-		if combinations.Mul(combinations, base).BitLen() > 62 {
+		if combinations.Mul(combinations, base).BitLen() > 63 {
 			return nil, false
 		}
 		if code == nil {
@@ -112,6 +132,21 @@ func numbered(keys []scalar.Expr) (scalar.Expr, bool) {
 		}
 	}
 	return code, true
+}
+
+// asNumber returns a number that is equal just when a text key is, if it can, and otherwise the key.
+// The bytes that occur in a column give the narrowest, but take a pass over it to find.
+func (l *lowerer) asNumber(input plan.Node, key scalar.Expr) scalar.Expr {
+	packed, c := scalar.PackedIfShort(key), plan.BaseColumn(input, key)
+	if width, ok := packed.Info().Width(); ok && width <= alwaysDense || c == nil || !key.Info().Kind.IsText() {
+		return packed
+	}
+	if rows := l.facts.Rows(input); rows >= plan.CachedRows/4 && 32*rows >= float64(c.Rows) && c.Alphabets() != nil {
+		if number, ok := codes.Spelled(key, c.Alphabets()); ok {
+			return number
+		}
+	}
+	return packed
 }
 
 // groupsAsIndex serves a look-up from the groups of an aggregation themselves,
@@ -127,5 +162,7 @@ func (l *lowerer) groupsAsIndex(n plan.Node, levels []keyLevel, screens []screen
 	if key := agg.Schema()[0]; !alir.HasRange(key.Info) || !scalar.Equal(levels[0].parts[0].value, key.Ref()) {
 		return stored{}, false
 	}
-	return l.aggregate(agg, screens), true
+	groups := l.aggregate(agg, screens)
+	groups.relation.Expected = l.facts.Rows(agg)
+	return groups, true
 }

@@ -161,10 +161,13 @@ func (l *lowerer) produce(n plan.Node, d demand, next consumer) []alir.Stmt {
 	for f, ok := n.(*plan.Filter); ok; f, ok = n.(*plan.Filter) {
 		n, conds, d = f.Inputs()[0], slices.Concat(f.Conds, conds), d.and(f.Conds...)
 	}
+	filtered := func(e env) []alir.Stmt { return when(e.evalAll(safeFirst(conds)), next(e)) }
+	if r, ok := l.runsOf(n); ok && d.screens == nil {
+		return l.eachRun(r, filtered)
+	}
 	if s, ok := l.relationOf(n, d); ok {
 		return l.scan(n, s, conds, d.screens, next)
 	}
-	filtered := func(e env) []alir.Stmt { return when(e.evalAll(safeFirst(conds)), next(e)) }
 	switch n := n.(type) {
 	case *plan.Compute:
 		return l.compute(n, d, filtered)

@@ -138,7 +138,7 @@ func (l *lowerer) index(n plan.Node, levels []keyLevel, unique bool, need names,
 	if len(levels) > 0 {
 		suffix = "Index"
 	}
-	r := &alir.Relation{Name: l.relationName(n, suffix), Unique: unique && len(levels) > 0}
+	r := &alir.Relation{Name: l.relationName(n, suffix), Unique: unique && len(levels) > 0, Expected: l.facts.Rows(n)}
 	a := &attrs{relation: r}
 	var required []int // the attributes that are nullable in n, but not here
 	var tests []scalar.Expr

@@ -22,7 +22,7 @@ func (l *lowerer) window(n *plan.Window, need names) stored {
 	}
 	edge := func(e plan.Edge) alir.Edge { return alir.Edge{Unit: e.Unit, Offset: e.Offset, Attr: attr(e.Value)} }
 	var w alir.Window
-	if code, ok := numbered(n.Partition); ok {
+	if code, ok := l.numbered(input, n.Partition); ok {
 		w.Partition = []string{a.addAs("code", code, code.Info())}
 	} else {
 		for _, e := range n.Partition {

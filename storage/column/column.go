@@ -29,12 +29,13 @@ type Column struct {
 
 	release func()
 
-	stats    func() (Stats, error)
-	measured atomic.Bool
-	unique   func() bool
-	distinct func() int64
-	sample   func() Sample
-	coded    func() (*Column, *Dictionary)
+	stats     func() (Stats, error)
+	measured  atomic.Bool
+	unique    func() bool
+	distinct  func() int64
+	sample    func() Sample
+	alphabets func() *Alphabets
+	coded     func() (*Column, *Dictionary)
 
 	pairsLock sync.Mutex
 	pairs     map[weak.Pointer[Column]]int64
@@ -128,6 +129,7 @@ func newColumn(t scalar.Type, f form) *Column {
 	c.unique = sync.OnceValue(c.findUnique)
 	c.distinct = sync.OnceValue(c.estimateDistinct)
 	c.sample = sync.OnceValue(c.drawSample)
+	c.alphabets = sync.OnceValue(c.findAlphabets)
 	c.coded = sync.OnceValues(c.encode)
 	return c
 }

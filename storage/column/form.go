@@ -65,6 +65,25 @@ func (c *Column) View(info scalar.Info) string {
 	return c.form.view(info.WithNullable(info.Nullable || c.nulls > 0))
 }
 
+// Cells returns the rest of a qv::Cells, after the column's number. It reports false
+// for a form whose values cannot be loaded ahead.
+func (c *Column) Cells(info scalar.Info) (string, bool) {
+	form, length := "Fixed", 0
+	if _, text := c.form.(offsetText); text {
+		form = "Text"
+		if n, fixed := info.FixedLength(); fixed && n > 0 && !info.Nullable && c.nulls == 0 {
+			form, length = "FixedText", n
+		}
+	}
+	return fmt.Sprintf("%d, qv::Cells::%s, %d", c.form.stride(), form, length), c.form.stride() > 0
+}
+
+// Seekable reports whether qv_seek can read the column's values.
+func (c *Column) Seekable() bool {
+	f, ok := c.form.(plain)
+	return ok && c.nulls == 0 && (f.rep == scalar.RepI32 || f.rep == scalar.RepI64)
+}
+
 // Include returns the #include that the column's view needs beyond table.h, if any.
 func (c *Column) Include() string {
 	if _, ok := c.form.(coordinates); ok {

@@ -181,9 +181,17 @@ func RowNumbers(rows int64) *Column {
 	return single(scalar.Of(scalar.Int64), rowNumbers{}, chunk{rows: int(rows)})
 }
 
+// Positions is [RowNumbers] for the rows of a table, as an int32 if that holds them.
+func Positions(t *Table) *Column {
+	if t.MostRows() > math.MaxInt32 {
+		return RowNumbers(t.Rows)
+	}
+	return single(scalar.Of(scalar.Int32), rowNumbers{}, chunk{rows: int(t.Rows)})
+}
+
 func (rowNumbers) stride() int                           { return 0 }
 func (rowNumbers) read(_ *chunk, i int) (uint64, []byte) { return uint64(i), nil }
-func (rowNumbers) view(scalar.Info) string               { return "qv::RowNumbers" }
+func (rowNumbers) view(info scalar.Info) string          { return fmt.Sprintf("qv::RowNumbers<%s>", info.Rep()) }
 
 func (rowNumbers) measure(c *Column, s *Stats) error {
 	(&extent[int64]{hi: max(c.Rows-1, 0)}).report(s)
