@@ -28,6 +28,7 @@ type config struct {
 	scales  map[string]float64 // by suite; "" stands for the others
 	explain frame.Stage
 
+	threadCounts                  []int // of which threads is the one in use
 	threads, repeats, cold, chunk int
 	limit, pause                  time.Duration
 	check, memory                 bool
@@ -41,7 +42,7 @@ type config struct {
 }
 
 func parseFlags(args []string, stderr io.Writer) (*config, error) {
-	cfg := &config{args: args, probe: os.Getenv(probeVariable), scales: map[string]float64{"": 1}, log: log.New(stderr, "", 0)}
+	cfg := &config{threads: 2, threadCounts: []int{2}, args: args, probe: os.Getenv(probeVariable), scales: map[string]float64{"": 1}, log: log.New(stderr, "", 0)}
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	allSuites, allPeers := slices.Sorted(maps.Keys(suites)), slices.Sorted(maps.Keys(peers))
@@ -50,7 +51,7 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 	cases := flags.String("run", "", "run the cases whose name, such as core/q1, matches this `regexp`")
 	stage := flags.String("explain", "", "print Quiver's plan, alir, im or cpp `stage`, and time nothing")
 	flags.Func("scale", "`factor` on the data's size, for all suites (0.1) or for some (core=10,lsqb=0.1)", cfg.setScales)
-	flags.IntVar(&cfg.threads, "threads", 2, "threads for each peer")
+	flags.Func("threads", "threads for each peer (default 2); with a `list` such as 2,1, all runs once for each", cfg.setThreads)
 	flags.IntVar(&cfg.repeats, "repeats", 5, "timed runs of each case, of which the best counts")
 	flags.IntVar(&cfg.cold, "cold", 1, "cold compilations of each case, of which the best counts; 0 if only Quiver is timed")
 	flags.IntVar(&cfg.chunk, "chunk", 0, "cut Quiver's inputs into chunks of this many `rows`")
@@ -69,8 +70,8 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 	if flags.NArg() > 0 {
 		return nil, fmt.Errorf("unexpected argument %q", flags.Arg(0))
 	}
-	if cfg.threads < 1 || cfg.repeats < 1 || cfg.limit <= 0 || cfg.cold < 0 || cfg.chunk < 0 || cfg.pause < 0 {
-		return nil, errors.New("-threads, -repeats and -limit must be positive, and -cold, -chunk and -pause not negative")
+	if cfg.repeats < 1 || cfg.limit <= 0 || cfg.cold < 0 || cfg.chunk < 0 || cfg.pause < 0 {
+		return nil, errors.New("-repeats and -limit must be positive, and -cold, -chunk and -pause not negative")
 	}
 	cfg.explain = frame.Stage(*stage)
 	if cfg.cases, err = regexp.Compile(*cases); err != nil {
@@ -114,6 +115,19 @@ func pick(what, list string, known []string) ([]string, error) {
 		}
 	}
 	return names, nil
+}
+
+func (c *config) setThreads(list string) error {
+	c.threadCounts = nil
+	for item := range strings.SplitSeq(list, ",") {
+		n, err := strconv.Atoi(item)
+		if err != nil || n < 1 {
+			return fmt.Errorf("%q is not a positive number", item)
+		}
+		c.threadCounts = append(c.threadCounts, n)
+	}
+	c.threads = c.threadCounts[0]
+	return nil
 }
 
 func (c *config) setScales(list string) error {
@@ -160,6 +174,7 @@ func (c *config) install(ctx context.Context, sections []section) {
 // forSection leaves out the peers that s does not have, and cold times and memory if it times Quiver alone.
 func (c *config) forSection(s section) *config {
 	own := *c
+	own.threads, own.memory = s.threads, c.memory && !s.inTurns
 	own.peers = slices.DeleteFunc(slices.Clone(c.peers), func(name string) bool { return peers[name].isOutside() && !slices.Contains(s.outside, name) })
 	if s.alone != nil {
 		own.peers, own.cold, own.memory = []string{quiverName}, 0, false

@@ -17,6 +17,8 @@ type dataset struct {
 	// categories names the text columns that peers hold as codes. The columns of one
 	// name share their sorted list of values, in whichever tables they are.
 	categories []string
+	// unread names columns that no peer loads.
+	unread []string
 	// inPlace has each run read the files. Otherwise they are loaded before any timing.
 	inPlace bool
 	csv     bool // in place of Parquet

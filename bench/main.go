@@ -59,7 +59,10 @@ func run(ctx context.Context, cfg *config, out io.Writer) error {
 	}
 	var failures []error
 	var bars []bar
-	for _, s := range sections {
+	for _, s := range onThreads(sections, cfg.threadCounts) {
+		if s.threads != r.cfg.threads {
+			r.unload()
+		}
 		if r.cfg = cfg.forSection(s); len(r.cfg.peers) == 0 {
 			continue
 		}
@@ -75,12 +78,27 @@ func run(ctx context.Context, cfg *config, out io.Writer) error {
 		if _, err := io.WriteString(out, r.table(s, rows)); err != nil {
 			return err
 		}
-		bars = append(bars, r.bars(s, rows)...)
+		if s.threads == cfg.threadCounts[0] {
+			bars = append(bars, r.bars(s, rows)...)
+		}
 	}
 	if cfg.chart != "" {
-		failures = append(failures, os.WriteFile(cfg.chart, []byte(chart(bars, cfg.threads)), 0o644))
+		failures = append(failures, os.WriteFile(cfg.chart, []byte(chart(bars, cfg.threadCounts[0])), 0o644))
 	}
 	return errors.Join(failures...)
+}
+
+// onThreads repeats the sections for each number of threads.
+func onThreads(sections []section, counts []int) (all []section) {
+	for i, threads := range counts {
+		for _, s := range sections {
+			if s.threads = threads; i > 0 {
+				s.title += fmt.Sprintf(" (threads: %d)", threads)
+			}
+			all = append(all, s)
+		}
+	}
+	return all
 }
 
 // chosenSections returns the cases that the flags select, with their full names.

@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 
 func tinyConfig(t *testing.T, args ...string) *config {
 	t.Helper()
-	tiny := []string{"-scale", "0.002,core=0.01,tpch=0.01,tpch-frame=0.01,shuffle=0.01,files=0.01", "-only", "quiver,duckdb", "-repeats", "1", "-cold", "0", "-pause", "0", "-flights", flightsExtract, "-data", t.TempDir()}
+	tiny := []string{"-scale", "0.002,core=0.01,tpch=0.01,tpch-frame=0.01,shuffle=0.01,files=0.01,tpch10=0.001,scaling=0.001", "-only", "quiver,duckdb", "-repeats", "1", "-cold", "0", "-pause", "0", "-flights", flightsExtract, "-data", t.TempDir()}
 	cfg, err := parseFlags(append(tiny, args...), io.Discard)
 	require.NoError(t, err)
 	return cfg

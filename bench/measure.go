@@ -36,6 +36,7 @@ type runner struct {
 	caches   *coldCaches // nil if cold times are not wanted
 	data     *dataset
 	sessions map[string]session
+	formData *quiverSession // for a form with data of its own
 }
 
 func newRunner(ctx context.Context, cfg *config) (r *runner, err error) {
@@ -58,6 +59,7 @@ func (r *runner) unload() {
 		s.close()
 	}
 	clear(r.sessions)
+	r.formData = nil
 }
 
 // session returns a peer with the data of q loaded.
@@ -81,6 +83,9 @@ func (r *runner) session(ctx context.Context, name string, q *query) (session, e
 }
 
 func (r *runner) measureSection(ctx context.Context, s section) []measurement {
+	if s.inTurns {
+		return r.measureInTurns(ctx, s)
+	}
 	var rows []measurement
 	tooSlow := map[string]bool{}
 	for _, q := range s.queries {
@@ -156,7 +161,7 @@ func (r *runner) measure(ctx context.Context, m *measurement, tooSlow map[string
 // runForms runs each form of a case once. Round 0 counts their plans, and keeps no time.
 func (r *runner) runForms(ctx context.Context, m *measurement, round int, want *answer) (err error) {
 	for i, form := range m.query.forms {
-		elapsed, err := r.runOnce(ctx, quiverName, form, want)
+		elapsed, err := r.runForm(ctx, form, want)
 		switch {
 		case err != nil:
 			return fmt.Errorf("%s: %w", form.name, err)
@@ -166,10 +171,26 @@ func (r *runner) runForms(ctx context.Context, m *measurement, round int, want *
 			m.forms[i] = min(m.forms[i], elapsed)
 		}
 	}
-	if round == 0 && len(m.query.forms) > 0 {
+	if round == 0 && len(m.query.forms) > 0 && r.formData == nil {
 		m.plans, err = r.sessions[quiverName].(*quiverSession).countPlans(ctx, m.query)
 	}
 	return err
+}
+
+func (r *runner) runForm(ctx context.Context, form *query, want *answer) (time.Duration, error) {
+	if form.data == r.data {
+		return r.runOnce(ctx, quiverName, form, want)
+	}
+	if r.formData == nil {
+		files, err := form.data.files(ctx, r.cfg)
+		if err != nil {
+			return 0, err
+		}
+		if r.formData, err = newQuiverSession(ctx, r.cfg, form.data, files); err != nil {
+			return 0, err
+		}
+	}
+	return r.runIn(ctx, r.formData, quiverName, form, form.known)
 }
 
 var finalLimit = regexp.MustCompile(`(?i)\sLIMIT\s+(\d+)[\s;]*$`)
@@ -204,6 +225,10 @@ func (r *runner) runOnce(ctx context.Context, name string, q *query, want *answe
 	if err != nil {
 		return 0, err
 	}
+	return r.runIn(ctx, s, name, q, want)
+}
+
+func (r *runner) runIn(ctx context.Context, s session, name string, q *query, want *answer) (time.Duration, error) {
 	if peers[name].isOutside() {
 		if err := s.prepare(ctx, q); err != nil {
 			return 0, err

@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"runtime"
 	"runtime/debug"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -35,7 +37,7 @@ func measureMemory(ctx context.Context, cfg *config, m *measurement) error {
 			continue
 		}
 		var complaint strings.Builder
-		child := exec.CommandContext(ctx, self, cfg.args...)
+		child := exec.CommandContext(ctx, self, slices.Concat(cfg.args, []string{"-threads", strconv.Itoa(cfg.threads)})...)
 		child.Env, child.Stderr = append(os.Environ(), probeVariable+"="+name+" "+m.query.name), &complaint
 		var f footprint
 		text, err := child.Output()

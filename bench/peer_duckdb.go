@@ -51,6 +51,9 @@ func openDuckDBSession(ctx context.Context, cfg *config, data *dataset, files ta
 		}
 		var list []string
 		for _, c := range columns {
+			if slices.Contains(data.unread, c.name) {
+				continue
+			}
 			item := sqlName(c.name)
 			if slices.Contains(data.categories, c.name) {
 				item += "::" + enumName(c.name) + " AS " + item

@@ -39,7 +39,7 @@ func addPythonPeer(name, title, distribution string) {
 		version: func(context.Context) string { return strings.TrimPrefix(pinned(distribution), distribution+"==") },
 		install: func(ctx context.Context, cfg *config) error { return installInPython(ctx, cfg, distribution) },
 		open: func(ctx context.Context, cfg *config, data *dataset, files tableFiles) (session, error) {
-			s := &pythonSession{cfg: cfg, engine: name, load: pythonRequest{Tables: files, Categories: data.categories}}
+			s := &pythonSession{cfg: cfg, engine: name, load: pythonRequest{Tables: files, Categories: data.categories, Unread: data.unread}}
 			return s, s.start(ctx)
 		},
 	}
@@ -88,6 +88,7 @@ func lastLine(text string) string {
 type pythonRequest struct {
 	Tables     tableFiles `json:"tables,omitempty"`
 	Categories []string   `json:"categories,omitempty"`
+	Unread     []string   `json:"unread,omitempty"`
 	SQL        string     `json:"sql,omitempty"`
 	Save       string     `json:"save,omitempty"`
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os/exec"
 	"regexp"
+	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -89,6 +91,9 @@ func (s *quiverSession) collect(ctx context.Context, q *query) (*frame.Table, er
 	chain, err := s.build(ctx, q)
 	if err != nil {
 		return nil, err
+	}
+	if q.threads > 0 {
+		return chain.CollectContext(ctx, frame.Threads(q.threads))
 	}
 	return chain.CollectContext(ctx, s.threads)
 }
@@ -198,8 +203,30 @@ func (s *quiverSession) read(ctx context.Context, path string) (arrow.Record, er
 	if s.cfg.probe != "" {
 		return readWithoutKernel(ctx, path, s.cfg.threads)
 	}
+	if s.data.unread != nil {
+		return s.readByColumn(ctx, frame.ScanParquet(path))
+	}
 	table, err := frame.ScanParquet(path).CollectContext(ctx, s.threads)
 	return table.Record(), err
+}
+
+// readByColumn is for a table that would not fit in memory twice.
+func (s *quiverSession) readByColumn(ctx context.Context, file *frame.Frame) (arrow.Record, error) {
+	schema, err := file.Schema()
+	if err != nil {
+		return nil, err
+	}
+	fields := slices.DeleteFunc(schema.Fields(), func(f arrow.Field) bool { return slices.Contains(s.data.unread, f.Name) })
+	columns := make([]arrow.Array, len(fields))
+	for i, f := range fields {
+		table, err := file.Select(f.Name).CollectContext(ctx, s.threads)
+		if err != nil {
+			return nil, err
+		}
+		fields[i], columns[i] = table.Schema().Field(0), table.Record().Column(0)
+		runtime.GC()
+	}
+	return array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(columns[0].Len())), nil
 }
 
 // readWithoutKernel is for measuring memory. A Collect would leave its blocks in the

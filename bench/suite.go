@@ -18,8 +18,11 @@ var suites = map[string]suite{}
 type section struct {
 	title, about string
 	queries      []*query
+	threads      int // set by the flag
 	// outside names the peers in other processes that run the section.
 	outside []string
+	// inTurns says that only one peer at a time can hold the data.
+	inTurns bool
 	// growing says that each case is harder than the last, so that a peer which
 	// passes the time limit is not run again.
 	growing bool
@@ -42,6 +45,8 @@ type query struct {
 	program func(table tables) *frame.Program
 	// forms are other ways to write the case. Quiver runs them in turn with it.
 	forms []*query
+	// threads, if set, is what Quiver gets in place of the flag.
+	threads int
 	// planOnly stops Quiver at the kernel's source, so there is no answer to check.
 	planOnly bool
 
@@ -53,7 +58,7 @@ type query struct {
 	// large results stay in the peer's memory and are compared by a checksum.
 	// Their columns must be numbers that fit 64 bits, dates or text.
 	large bool
-	// known is the answer in closed form, for when the oracle runs out of time.
+	// known is the answer, in closed form or from before the data was loaded.
 	known *answer
 	// burst, if set, is how many runs follow each other without a pause. Their mean is the time.
 	burst int

@@ -55,8 +55,8 @@ func asChain(tpch []*query, n int) *query {
 func tpchSuite(ctx context.Context, _ *config, scale float64) ([]section, error) {
 	cases, err := tpchQueries(ctx, scale)
 	return []section{{
-		title:   "TPC-H",
-		about:   fmt.Sprintf("Scale factor %g. Every peer gets the same SQL text.", scale),
+		title:   fmt.Sprintf("TPC-H SF%g", scale),
+		about:   "Every peer gets the same SQL text.",
 		outside: []string{hyperName, polarsName, dataFusionName},
 		queries: cases,
 	}}, err

@@ -25,6 +25,7 @@ const Entry = "quiver_kernel"
 type Kernel struct {
 	Source string
 	Hosted bool   // a layer needs the C++ standard library
+	Parts  []int  // the sizes of the parts of Source that can be compiled side by side, if it has any
 	Args   []Arg  // one for each word of qv::Run::args
 	Sites  []Site // the checks that can fail, by their number
 	Loops  []Loop
@@ -77,28 +78,41 @@ func Generate(p *alir.Program, tables map[string]*column.Table) (*Kernel, error)
 		return nil, u.err
 	}
 
-	file := &code{}
+	var b strings.Builder
+	u.file(body).write(&b, "")
+	u.kernel.Source = b.String()
+	return &u.kernel, nil
+}
+
+// file puts the unit together, around the body of its entry.
+func (u *unit) file(body *code) *code {
+	file, split := &code{}, u.inParts()
 	file.line(`#include "kernel.h"`)
 	for _, source := range u.preamble {
 		file.line("%s", source)
 	}
-	file.line("\nnamespace {\n")
+	if split {
+		file.line("\ninline namespace generated {\n")
+	} else {
+		file.line("\nnamespace {\n")
+	}
 	file.add(u.types)
 	query := file.open("};", "struct Query {")
 	query.line("qv::Run& run;")
 	query.add(u.members)
 	file.line("")
+	u.writeNests(file, body, split)
+	file.line("}  // namespace\n")
+	if split {
+		file.line("#if QV_HAS_PART(0)")
+		defer file.line("#endif")
+	}
 	file.line("%s", inParallel)
 	file.add(u.functions)
-	file.line("}  // namespace\n")
 	entry := file.open("}", "QV_EXPORT __attribute__((cold)) void %s(qv::Run& run) {", Entry)
 	entry.line("Query q{run};")
 	entry.add(body)
-
-	var b strings.Builder
-	file.write(&b, "")
-	u.kernel.Source = b.String()
-	return &u.kernel, nil
+	return file
 }
 
 // unit is the translation unit that is being written.
@@ -109,7 +123,8 @@ type unit struct {
 	members  *code // of Query, which holds the outermost lets
 	nests    int
 
-	functions              *code
+	nestCode               []nestCode
+	functions              *code // those of windows
 	typeNames, memberNames *names
 	literals               map[*scalar.Literal]int
 	tables                 map[*scalar.Table]int

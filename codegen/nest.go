@@ -18,7 +18,8 @@ func (s scope) nest(stmts []alir.Stmt) {
 
 	inner := s
 	inner.fn, inner.top = newFunction(), false
-	body := u.functions.open("}\n", "[[gnu::hot]] void %s(Query& q, qv::Morsels& morsels, int thread) {", name)
+	body := &code{}
+	u.nestCode = append(u.nestCode, nestCode{fmt.Sprintf("[[gnu::hot]] void %s(Query& q, qv::Morsels& morsels, int thread)", name), body})
 	body.line("qv::Run& run = q.run;")
 	body.add(inner.fn.locals.code)
 	inner.out = body
@@ -69,7 +70,7 @@ func (s scope) closeRead(stmts []alir.Stmt) {
 
 // inParallel is the one OpenMP region of a kernel's own.
 const inParallel = `// Runs a nest on all threads, which share the positions [0, rows) in morsels.
-[[gnu::noinline]] void InParallel(Query& q, void (*nest)(Query&, qv::Morsels&, int), i64 rows, i64 finest) {
+[[gnu::noinline]] static void InParallel(Query& q, void (*nest)(Query&, qv::Morsels&, int), i64 rows, i64 finest) {
   qv::Morsels morsels(q.run, rows, finest);
 #pragma omp parallel num_threads(morsels.threads())
   nest(q, morsels, omp_get_thread_num());

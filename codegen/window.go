@@ -16,7 +16,7 @@ func (s scope) windows(st *store) {
 		s.unit.nests++
 		name := fmt.Sprintf("Window%d", s.unit.nests)
 		inner := scope{unit: s.unit, fn: newFunction()}
-		inner.out = s.unit.functions.open("}\n", "[[gnu::hot]] void %s(qv::Run& run, qv::Partition& p) {", name)
+		inner.out = s.unit.functions.open("}\n", "[[gnu::hot]] static void %s(qv::Run& run, qv::Partition& p) {", name)
 		inner.out.add(inner.fn.locals.code)
 		for folds := w.Folds; len(folds) > 0; {
 			first := folds[0]

@@ -31,7 +31,6 @@ __attribute__((noinline)) inline void hash_rows(const char* rows, i64 size, i64 
     with_type(keys[k].rep, [=, f = keys[k]](auto t) {
       const char* row = rows;
       if (k == 0 && f.valid < 0) {
-#pragma GCC unroll 4
         for (i64 i = 0; i < n; ++i) __builtin_prefetch(row + i * size + 1024), hashes[i] = hash(load<decltype(t)>(row + i * size + f.offset));
         return;
       }
@@ -43,7 +42,7 @@ __attribute__((noinline)) inline void hash_rows(const char* rows, i64 size, i64 
 }
 
 // Negative, zero or positive as a sorts before, with or after b.
-inline int compare_rows(const char* a, const char* b, const Field* keys, int count) {
+__attribute__((noinline)) inline int compare_rows(const char* a, const char* b, const Field* keys, int count) {
   for (const Field* f = keys; f < keys + count; ++f) {
     const bool has_a = is_valid(a, *f), has_b = is_valid(b, *f);
     if (has_a != has_b) return has_a ? -1 : 1;

@@ -207,7 +207,7 @@ func (c *Compiler) build(ctx context.Context, t *target) error {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 
-	built, err := c.toolchain.compile(ctx, t.recipe, t.unit, dir)
+	built, err := c.compileUnit(ctx, t, dir)
 	if err != nil {
 		return err
 	}

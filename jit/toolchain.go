@@ -61,9 +61,15 @@ var (
 func (r recipe) sourceName() string { return r.name + ".cpp" }
 func (r recipe) outputName() string { return r.name + ".so" }
 
-func (r recipe) args() []string {
+// args builds the library from the source, or from objects.
+func (r recipe) args(inputs ...string) []string {
 	// With -I, a header of ours named string.h would hide the system's.
-	return slices.Concat(r.flags, []string{"-idirafter", ".", "-o", r.outputName(), r.sourceName()}, r.libs)
+	return slices.Concat(r.flags, []string{"-idirafter", ".", "-o", r.outputName()}, inputs, r.libs)
+}
+
+// shareArgs compiles some parts of the source.
+func (r recipe) shareArgs(parts uint64, object string) []string {
+	return slices.Concat(r.flags, []string{"-idirafter", ".", fmt.Sprintf("-DQV_PARTS=%#x", parts), "-c", "-o", object, r.sourceName()})
 }
 
 // A toolchain is a C++ compiler that is known to start.
@@ -106,25 +112,22 @@ func (t toolchain) command(ctx context.Context, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// compile builds u inside the empty folder dir and returns the library's path.
-func (t toolchain) compile(ctx context.Context, r recipe, u Unit, dir string) (string, error) {
-	if err := u.writeTo(dir, r.sourceName()); err != nil {
-		return "", fmt.Errorf("jit: write %s source: %w", r.name, err)
-	}
-	cmd := t.command(ctx, r.args()...)
+// run runs the compiler inside dir.
+func (t toolchain) run(ctx context.Context, r recipe, dir string, args []string) error {
+	cmd := t.command(ctx, args...)
 	cmd.Dir = dir
 	// A killed compiler cannot remove its temporary files; here they go with dir.
 	cmd.Env = append(cmd.Env, "TMPDIR="+dir)
 	out, err := cmd.CombinedOutput()
 	switch {
 	case err == nil, errors.Is(err, exec.ErrWaitDelay):
-		return filepath.Join(dir, r.outputName()), nil
+		return nil
 	case ctx.Err() != nil:
-		return "", ctx.Err()
+		return ctx.Err()
 	case cmd.Process == nil:
-		return "", noCompiler(err)
+		return noCompiler(err)
 	default:
-		return "", fmt.Errorf("jit: compile %s: %s: %w%s", r.name, t.path, err, firstLines(string(out)))
+		return fmt.Errorf("jit: compile %s: %s: %w%s", r.name, t.path, err, firstLines(string(out)))
 	}
 }
 

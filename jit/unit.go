@@ -22,6 +22,9 @@ type Unit struct {
 	// Hosted gives a kernel exceptions and the C++ standard library, at some
 	// cost in compile time. A runtime always has them.
 	Hosted bool
+	// Parts, if set, has the size in bytes of each of up to [MostParts] parts of Source. Given
+	// the macro QV_PARTS, with a bit for each of some parts, Source defines only those.
+	Parts []int
 }
 
 // unitID identifies a unit in memory without the cost of a digest of its source.

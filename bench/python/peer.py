@@ -11,6 +11,10 @@ import sys
 import time
 
 import pyarrow as pa
+import pyarrow.parquet as pq
+
+# Each table's file, and the columns to load of it.
+Tables = dict[str, tuple[str, list[str]]]
 
 
 class Hyper:
@@ -24,10 +28,10 @@ class Hyper:
         )
         self.connection = api.Connection(self.process.endpoint, os.path.join(folder, "data.hyper"), api.CreateMode.CREATE_AND_REPLACE)
 
-    def load(self, tables: dict[str, str], categories: list[str]) -> None:
-        for name, path in tables.items():
-            source = self.api.escape_string_literal(path)
-            self.connection.execute_command(f"CREATE TABLE {self.api.escape_name(name.lower())} AS SELECT * FROM external({source})")
+    def load(self, tables: Tables, categories: list[str]) -> None:
+        for name, (path, columns) in tables.items():
+            source, names = self.api.escape_string_literal(path), ", ".join(map(self.api.escape_name, columns))
+            self.connection.execute_command(f"CREATE TABLE {self.api.escape_name(name.lower())} AS SELECT {names} FROM external({source})")
 
     def run(self, sql: str) -> float:
         start = time.perf_counter()
@@ -52,9 +56,9 @@ class Polars:
 
         self.pl, self.context = polars, polars.SQLContext()
 
-    def load(self, tables: dict[str, str], categories: list[str]) -> None:
-        for name, path in tables.items():
-            table = self.pl.read_parquet(path)
+    def load(self, tables: Tables, categories: list[str]) -> None:
+        for name, (path, columns) in tables.items():
+            table = self.pl.read_parquet(path, columns=columns)
             coded = [self.pl.col(c).cast(self.pl.Categorical) for c in categories if c in table.columns]
             self.context.register(name, table.with_columns(coded).rechunk())
 
@@ -76,9 +80,9 @@ class DataFusion:
 
         self.context = datafusion.SessionContext(datafusion.SessionConfig().with_target_partitions(threads))
 
-    def load(self, tables: dict[str, str], categories: list[str]) -> None:
-        for name, path in tables.items():
-            partitions = self.context.read_parquet(path).collect_partitioned()
+    def load(self, tables: Tables, categories: list[str]) -> None:
+        for name, (path, columns) in tables.items():
+            partitions = self.context.read_parquet(path).select(*columns).collect_partitioned()
             self.context.register_record_batches(name, [p for p in partitions if p])
 
     def run(self, sql: str) -> float:
@@ -104,7 +108,9 @@ def main() -> None:
         request, reply = json.loads(line), {}
         try:
             if "tables" in request:
-                engine.load(request["tables"], request.get("categories", []))
+                unread = request.get("unread", [])
+                tables = {name: (path, [c for c in pq.read_schema(path).names if c not in unread]) for name, path in request["tables"].items()}
+                engine.load(tables, request.get("categories", []))
             elif "sql" in request:
                 reply["seconds"] = engine.run(request["sql"])
             else:

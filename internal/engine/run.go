@@ -72,7 +72,7 @@ func load(ctx context.Context, k *codegen.Kernel) (*jit.Library, jit.Report, err
 	if err != nil {
 		return nil, jit.Report{}, err
 	}
-	return compiler.Load(ctx, jit.Unit{Source: cxxheaders.RuntimeSource, Headers: h}, jit.Unit{Source: k.Source, Headers: h, Hosted: k.Hosted})
+	return compiler.Load(ctx, jit.Unit{Source: cxxheaders.RuntimeSource, Headers: h}, jit.Unit{Source: k.Source, Headers: h, Hosted: k.Hosted, Parts: k.Parts})
 }
 
 // call is one run of a kernel.

@@ -9,7 +9,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/quiver-frame/quiver/codegen"
 	"github.com/quiver-frame/quiver/internal/recent"
 	"github.com/quiver-frame/quiver/plan"
 )
@@ -98,8 +97,9 @@ func (q *question) remember(k *Kernel) {
 		seen.Put(hash, struct{}{}, 0)
 		return
 	}
-	code := &codegen.Kernel{Source: k.Code.Source, Hosted: k.Code.Hosted, Args: k.Code.Args, Sites: k.Code.Sites}
-	r := recalled{parts: q.parts, kernel: &Kernel{Code: code, Results: k.Results, Brief: k.Brief}}
+	code := *k.Code
+	code.Loops = nil
+	r := recalled{parts: q.parts, kernel: &Kernel{Code: &code, Results: k.Results, Brief: k.Brief}}
 	for _, id := range q.identities {
 		r.sources = append(r.sources, id.number)
 		id.watched.Do(func() { runtime.AddCleanup(id, forget, id.number) })
