@@ -55,8 +55,9 @@ func settledAtOnce(st *store) bool {
 // closeSink adds a thread's single group to the shared one.
 func (s scope) closeSink() {
 	if st := s.sink.store; st.single() {
+		own := s.constant(st.rowType, "own", s.sink.handle) // a copy, so that the group itself can stay in registers
 		s.out.line("#pragma omp critical")
-		s.out.line("if (const i64 status = %s::Combine(&%s, &%s)) run.fail(status);", st.rowType, st.variable, s.sink.handle)
+		s.out.line("if (const i64 status = %s::Combine(&%s, &%s)) run.fail(status);", st.rowType, st.variable, own)
 	}
 }
 

@@ -55,7 +55,7 @@ template <bool Unique, class Keys> struct HashLayer {
 
   template <class K> QV_INLINE u64 prefetch(K key) const {
     const u64 h = hash(key);
-    return __builtin_prefetch(directory + (h >> shift)), h;
+    return __builtin_prefetch(directory + (h >> shift)), __builtin_prefetch(directory + (h >> shift) + 1), h;
   }
 
   QV_INLINE i64 likely_row(u64 h) const {

@@ -110,7 +110,7 @@ QV_EXPORT void qv_fetch_rows(const qv::Table* table, const qv::Cells* cells, int
 
 QV_EXPORT void qv_fetch_stored(const void* first, i64 size, const i64* rows, i64 count, bool runs) {
   using namespace qv;
-  const u64 last = min<i64>((1 + runs) * size - 1, cache_line);
+  const u64 last = min<i64>((runs ? 4 : 1) * size - 1, cache_line);
   const auto address = [=](i64 j) { return u64(first) + rows[j] * size; };
   Pacer().run(count, address, [=](i64 j, u64 late) { fetch(address(j) + late), fetch(address(j) + late + last); });
 }

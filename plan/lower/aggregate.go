@@ -29,6 +29,7 @@ func (l *lowerer) aggregate(n *plan.Aggregate, screens []screen) stored {
 		s.columns[f.Name] = scalar.NewAttr(r.Name, f.Name, f.Info)
 	}
 
+	screens = screensOf(schema[:len(n.Keys)], screens)
 	var key []scalar.Expr
 	var keyAttrs []string
 	var fields []alir.Assignment
@@ -47,7 +48,7 @@ func (l *lowerer) aggregate(n *plan.Aggregate, screens []screen) stored {
 		key, keyAttrs = []scalar.Expr{code}, []string{name}
 	}
 	if len(key) > 0 {
-		r.Levels = []alir.Level{{Attrs: keyAttrs, Layer: l.groupLayer(n, key)}}
+		r.Levels = []alir.Level{{Attrs: keyAttrs, Layer: l.groupLayer(n, key, screens)}}
 	}
 	fields = append(fields, assignments(n.Folds)...)
 
@@ -55,7 +56,6 @@ func (l *lowerer) aggregate(n *plan.Aggregate, screens []screen) stored {
 	for _, k := range n.Keys {
 		keys[k.Name] = k.Expr
 	}
-	screens = screensOf(schema[:len(n.Keys)], screens)
 	for i := range screens {
 		screens[i].key = keys.evalAll(screens[i].key)
 	}
@@ -82,18 +82,21 @@ func update(r *alir.Relation, key []scalar.Expr, fields []alir.Assignment, e env
 	return u
 }
 
-func (l *lowerer) groupLayer(n *plan.Aggregate, key []scalar.Expr) storage.Layer {
+func (l *lowerer) groupLayer(n *plan.Aggregate, key []scalar.Expr, screens []screen) storage.Layer {
 	if len(key) == 1 && alir.HasRange(key[0].Info()) {
 		width, _ := key[0].Info().Width()
 		bytes := 0
 		for _, f := range n.Schema() {
 			bytes += f.Info.Rep().Size()
 		}
-		rowsForEach := 0.5
+		rows, rowsForEach := l.facts.Rows(n.Inputs()[0]), 0.5
+		for _, s := range screens {
+			rows *= s.share
+		}
 		if bytes > wideGroup {
 			rowsForEach = 8
 		}
-		if width <= alwaysDense || width <= widestDense && rowsForEach*float64(width) <= l.facts.Rows(n.Inputs()[0]) {
+		if width <= alwaysDense || width <= widestDense && rowsForEach*float64(width) <= rows {
 			return storage.Dense()
 		}
 	}
