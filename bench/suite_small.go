@@ -38,10 +38,20 @@ func smallSuite(context.Context, *config, float64) ([]section, error) {
 	}
 	const runs = 200
 	busy := section{title: "Small queries, back to back", about: fmt.Sprintf("The same, as the mean of %d runs without a pause.", runs)}
+	fresh := section{title: "Small queries, with a new literal each time", about: "Back to back, behind a filter that keeps all rows and differs in each of Quiver's runs, so that each is planned."}
+	literal := -1
 	for _, q := range rested.queries {
 		again := *q
 		again.name, again.burst = q.name+"-busy", runs
 		busy.queries = append(busy.queries, &again)
+		planned := again
+		planned.name, planned.chain = q.name+"-planned", func(table tables) *frame.Frame {
+			return q.chain(func(name string) *frame.Frame {
+				literal--
+				return table(name).Filter(frame.Col("shop").Gt(literal))
+			})
+		}
+		fresh.queries = append(fresh.queries, &planned)
 	}
-	return []section{rested, busy}, nil
+	return []section{rested, busy, fresh}, nil
 }

@@ -17,6 +17,7 @@ type stage struct {
 	known     *alir.Scope // what it has loaded ahead by
 	functions *code       // where the next stage is declared
 	flushes   *code       // where the queues are emptied, at the end of a morsel
+	before    int         // the number of stages before it
 }
 
 const (
@@ -24,6 +25,8 @@ const (
 	fewestQueued = 1 << 17
 	// mostQueued is the values that are worth copying for one look-up.
 	mostQueued = 8
+	// mostStages bounds the stack that the queues of a nest take.
+	mostStages = 4
 )
 
 // newStage returns nil for a nest whose rows must reach the sink at once.
@@ -37,20 +40,21 @@ func (s scope) newStage(stmts []alir.Stmt) *stage {
 // knowing returns s within a stage that loads ahead by what known has.
 func (s scope) knowing(known *alir.Scope) scope {
 	if s.stage != nil {
-		s.stage = &stage{known, s.stage.functions, s.stage.flushes}
+		same := *s.stage
+		same.known, s.stage = known, &same
 	}
 	return s
 }
 
 // queued returns the values that f needs if it is to be a stage of its own, and otherwise nil.
 func (s scope) queued(f *alir.For) (values []*scalar.Ref) {
-	if s.stage == nil || s.copies > 1 || s.weight != "" || len(alir.Writes([]alir.Stmt{f})) == 0 {
+	if s.stage == nil || s.stage.before == mostStages || s.copies > 1 || s.weight != "" {
 		return nil
 	}
 	loop := []alir.Stmt{f}
 	if !slices.ContainsFunc(s.probesIn(f, s.static), func(p probe) bool {
 		return s.node(p.relation.Name).source.expectedRows() >= fewestQueued && !knownIn(s.stage.known, p.key)
-	}) {
+	}) || len(alir.Writes(loop)) == 0 {
 		return nil
 	}
 	mentioned := alir.Mentioned(loop)
@@ -106,7 +110,7 @@ func (s scope) queue(f *alir.For, refs []*scalar.Ref) {
 	call(s.stage.flushes, length+" > 0")
 
 	b.scope = s.in(declared.open("};", "const auto %s = [&]() __attribute__((noinline)) {", flush))
-	b.stage, b.group = &stage{s.static, later, s.stage.flushes}, ""
+	b.stage, b.group = &stage{s.static, later, s.stage.flushes, s.stage.before + 1}, ""
 	b.out.line("const i64 %s = %s;", b.count, length)
 	b.out.line("%s = 0;", length)
 	b.loadAhead(s.aheadOf([]alir.Stmt{f}, s.static, nil)).loop(f, nil)

@@ -58,7 +58,7 @@ func sanitizers(t *testing.T) []string {
 
 // buildTests links the runtime and all of testdata into one program. It makes
 // only two translation units, since each parses the standard library again.
-func buildTests(t *testing.T) string {
+func buildTests(t *testing.T, flags []string) string {
 	files, err := filepath.Glob("testdata/*.cc")
 	require.NoError(t, err)
 	units := []string{RuntimeSource, ""}
@@ -77,7 +77,7 @@ func buildTests(t *testing.T) string {
 		require.NoError(t, err)
 	}
 
-	dir, flags := t.TempDir(), append(sanitizers(t), "-O1")
+	dir := t.TempDir()
 	objects := make([]string, len(units))
 	var compilers sync.WaitGroup
 	for i, source := range units {
@@ -95,8 +95,14 @@ func buildTests(t *testing.T) string {
 	return program
 }
 
+// TestRuntime runs the portable routines under the sanitizers, and then those for the host's processor.
 func TestRuntime(t *testing.T) {
-	program := buildTests(t)
+	t.Run("portable", func(t *testing.T) { runTests(t, append(sanitizers(t), "-O1")) })
+	t.Run("native", func(t *testing.T) { runTests(t, []string{"-march=native", "-O1"}) })
+}
+
+func runTests(t *testing.T, flags []string) {
+	program := buildTests(t, flags)
 	names, err := command(program).Output()
 	require.NoError(t, err)
 	require.NotEmpty(t, names)

@@ -85,7 +85,7 @@ QV_INLINE bool eq(Str a, Str b) {
   if (n <= 8) return short_bytes(a.data, n) == short_bytes(b.data, n);
   if (load<u64>(a.data) != load<u64>(b.data)) return false;
   if (n <= 16) return load<u64>(a.data + n - 8) == load<u64>(b.data + n - 8);
-  return __builtin_memcmp(a.data, b.data, n) == 0;
+  return __builtin_memcmp(a.data + 8, b.data + 8, n - 8) == 0;
 }
 template <class T> QV_INLINE bool eq(Opt<T> a, Opt<T> b) { return a.valid == b.valid && (!a.valid || eq(a.value, b.value)); }
 template <class F, class R> inline bool eq(const Pair<F, R>& a, const Pair<F, R>& b) { return eq(a.first, b.first) && eq(a.rest, b.rest); }

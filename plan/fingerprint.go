@@ -24,8 +24,8 @@ func (f Fingerprint) SameParts(g Fingerprint) bool {
 	return slices.Equal(f.funcs, g.funcs) && slices.Equal(f.foreign, g.foreign)
 }
 
-// longestFingerprint bounds the work that is lost on a plan with large constants.
-const longestFingerprint = 256 << 10
+// These bound the work that is lost on a plan with large constants, or very many operators.
+const longestFingerprint, mostFingerprinted = 256 << 10, 1000
 
 // FingerprintOf reports false for a plan that is very long, or holds rows of its own.
 func FingerprintOf(root Node) (Fingerprint, bool) {
@@ -42,7 +42,9 @@ type printer struct {
 	refused bool
 }
 
-func (p *printer) stopped() bool { return p.refused || len(p.text) > longestFingerprint }
+func (p *printer) stopped() bool {
+	return p.refused || len(p.text) > longestFingerprint || len(p.nodes) > mostFingerprinted
+}
 
 // number returns the position of an item in a list, to which it adds a new one.
 func number[T comparable](list *[]T, item T) int64 {
