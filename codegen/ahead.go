@@ -211,5 +211,5 @@ func (in *input) fetch(s scope, attrs []int, rows string) {
 }
 
 func (st *store) fetch(s scope, _ []int, rows string) {
-	s.out.line("qv_fetch_stored(%s.rows, sizeof(%s), %s);", st.variable, st.rowType, rows)
+	s.out.line("qv_fetch_stored(%s.rows, sizeof(%s), %s, %s);", st.variable, st.rowType, st.count(), rows)
 }

@@ -50,15 +50,19 @@ func (b *rowBlock) array(cxxType, hint, size string) string {
 }
 
 func (b *rowBlock) filter(w *walk, in *alir.Input) {
-	b.fetch(alir.Reads([]alir.Stmt{&alir.For{Domain: in.Leaf}}))
-	routine, picks := "qv_refine", b.picks
+	reads := alir.Reads([]alir.Stmt{&alir.For{Domain: in.Leaf}})
+	b.fetch(reads)
+	routine, picks, streams := "qv_refine", b.picks, &code{}
 	if picks == "" {
 		routine, picks, b.mask = "qv_select", b.array("u16", "picks", "qv::block_rows"), b.array("u8", "mask", "qv::block_rows")
 		if p, ok := in.Leaf.(*alir.Predicate); ok && vectorises(p.Cond) {
 			b.out.line("#pragma omp simd")
+		} else {
+			streams = b.streams(reads)
 		}
 	}
 	row := b.each(b.scope)
+	row.out.add(streams)
 	row.out.line("%s[%s] = %s;", b.mask, b.j, spelled(w.passes(row, in)))
 	b.out.line("%s = %s(%s, %s, %s);", b.count, routine, b.mask, b.count, picks)
 	b.picks = picks
@@ -95,6 +99,22 @@ func (b *rowBlock) fetch(reads []*scalar.Ref) {
 	if cells, n := b.table.cells(b.scope, attrs); n > 0 {
 		b.out.line("qv_fetch_picks(%s, %s, %d, %s, %s, %s);", b.columns, cells, n, b.base, b.picks, b.count)
 	}
+}
+
+// streams returns what a pass over all rows does for each, to load the numbers that it reads
+// well ahead. A loop that is not vectorised does not have enough loads under way by itself.
+func (b *rowBlock) streams(reads []*scalar.Ref) *code {
+	lines := &code{}
+	if b.table == nil || b.table.isSmall() {
+		return lines
+	}
+	for _, attr := range attrsIn(b.table.relation, reads) {
+		if c := b.table.table.Columns[attr]; c.Stride() >= 8 && !c.Type.Kind.IsText() {
+			values := b.constant("char* const", b.table.relation.Attrs[attr].Name+"_ahead", fmt.Sprintf("qv::ahead_of(%s[%d])", b.columns, attr))
+			lines.line("__builtin_prefetch(%s + %s * %d);", values, b.row, c.Stride())
+		}
+	}
+	return lines
 }
 
 // inBatches goes on within a loop over parts of what is left. All that is loaded for one stays in the cache.

@@ -101,6 +101,7 @@ func (u *unit) file(body *code) *code {
 	query.line("qv::Run& run;")
 	query.add(u.members)
 	file.line("")
+	file.add(u.functions)
 	u.writeNests(file, body, split)
 	file.line("}  // namespace\n")
 	if split {
@@ -108,7 +109,6 @@ func (u *unit) file(body *code) *code {
 		defer file.line("#endif")
 	}
 	file.line("%s", inParallel)
-	file.add(u.functions)
 	entry := file.open("}", "QV_EXPORT __attribute__((cold)) void %s(qv::Run& run) {", Entry)
 	entry.line("Query q{run};")
 	entry.add(body)

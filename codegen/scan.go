@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/quiver-frame/quiver/alir"
 	"github.com/quiver-frame/quiver/internal/scalar"
@@ -68,7 +69,8 @@ func (w *walk) scan(in *alir.Input, tree *decision) {
 		filters, tree = append(filters, w.input(tree.cursor)), tree.present
 	}
 	var a ahead
-	if w.outermost {
+	// The passes stand on the scan's row alone, so they cannot read another relation of the domain.
+	if w.outermost && !slices.ContainsFunc(w.Inputs, func(other *alir.Input) bool { return other != in && other.Relation != nil }) {
 		inside := s.static.Enter(w.Loop)
 		a, s = s.aheadOf(w.For.Body, inside, r), s.knowing(inside)
 	}

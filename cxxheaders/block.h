@@ -23,6 +23,9 @@ struct Cells {
   i16 length;
 };
 
+// The values of a column, as far on as a scan loads ahead.
+QV_INLINE const char* ahead_of(const Column& c) { return reinterpret_cast<const char*>(u64(c.values) + 2048); }
+
 // Replaces what a layer's prefetch gave by the rows that it expects to find, and counts them.
 template <class Layer> QV_INLINE i64 likely_rows(const Layer& layer, i64* places, i64 count) {
   i64 found = 0;
@@ -46,7 +49,8 @@ QV_EXPORT i64 qv_refine(const u8* mask, i64 count, u16* picks);
 QV_EXPORT void qv_fetch_picks(const qv::Column* columns, const qv::Cells* cells, int width, i64 base, const u16* picks, i64 count);
 // With runs, each row is the first of a few.
 QV_EXPORT void qv_fetch_rows(const qv::Table* table, const qv::Cells* cells, int width, const i64* rows, i64 count, bool runs);
-QV_EXPORT void qv_fetch_stored(const void* first, i64 size, const i64* rows, i64 count, bool runs);
+// There is at least one stored row, of the given size.
+QV_EXPORT void qv_fetch_stored(const void* first, i64 size, u64 stored, const i64* rows, i64 count, bool runs);
 
 // Finds the first row that is not below each of some keys, in a sorted column of signed integers
 // of 4 or 8 bytes. finger starts as 0, and keeps the place from one call to the next.

@@ -133,10 +133,10 @@ template <class Row> class DenseGroups {
   }
 
   QV_INLINE bool large() const { return width_ * sizeof(Row) > 8 * cached_groups; }
-  template <class K> QV_INLINE u64 place_of(K key) const { return min(distance(key, min_), width_ - 1); }
+  template <class K> QV_INLINE u64 place_of(K key) const { return distance(key, min_); }
   QV_INLINE void fetch(u64* places, i64 count) const {
-    qv_fetch_stored(groups_, sizeof(Row), reinterpret_cast<i64*>(places), count, false);
-    qv_fetch_stored(seen_, 1, reinterpret_cast<i64*>(places), count, false);
+    qv_fetch_stored(groups_, sizeof(Row), width_, reinterpret_cast<i64*>(places), count, false);
+    qv_fetch_stored(seen_, 1, width_, reinterpret_cast<i64*>(places), count, false);
   }
 
   template <class K, class KeyOf, class Init> QV_INLINE Row* at(K key, const KeyOf&, const Init& init) {

@@ -84,7 +84,7 @@ QV_EXPORT void qv_fetch_picks(const qv::Column* columns, const qv::Cells* cells,
   for (const Cells* c = cells; c < cells + width; ++c) {
     const Strided values(columns[c->column], *c);
     if (count * cache_line > span * i64(values.stride))
-      pacer.run((span * values.stride + cache_line - 1) / cache_line, [first = values.at(base + picks[0])](i64 line) { return first + line * cache_line; });
+      pacer.run((span - 1) * values.stride / cache_line + 1, [first = values.at(base + picks[0])](i64 line) { return first + line * cache_line; });
     else
       pacer.run(count, [=](i64 j) { return values.at(base + picks[j]); });
   }
@@ -108,10 +108,10 @@ QV_EXPORT void qv_fetch_rows(const qv::Table* table, const qv::Cells* cells, int
   });
 }
 
-QV_EXPORT void qv_fetch_stored(const void* first, i64 size, const i64* rows, i64 count, bool runs) {
+QV_EXPORT void qv_fetch_stored(const void* first, i64 size, u64 stored, const i64* rows, i64 count, bool runs) {
   using namespace qv;
   const u64 last = min<i64>((runs ? 4 : 1) * size - 1, cache_line);
-  const auto address = [=](i64 j) { return u64(first) + rows[j] * size; };
+  const auto address = [=](i64 j) { return u64(first) + min<u64>(rows[j], stored - 1) * size; };
   Pacer().run(count, address, [=](i64 j, u64 late) { fetch(address(j) + late), fetch(address(j) + late + last); });
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/quiver-frame/quiver/frame"
 )
@@ -177,6 +178,14 @@ func TestGroupsOfASortedKeyAreFoldedRunByRun(t *testing.T) {
 		requireColumn(t, table, "max", maxima)
 		requireColumn(t, table, "count", counts)
 	})
+
+	// The computed rows are stored here, for their groups and for themselves.
+	broadcast := rows.Select("k", v.Mul(2)).Select(v.Max().Over("k").As("max")).Agg(frame.Col("max").Sum())
+	want := 0
+	for run, count := range counts {
+		want += maxima[run] * count
+	}
+	assert.Equal(t, []int64{int64(want)}, int64sOf(t, broadcast, "max"))
 }
 
 func TestAFilterReachesTheStoredSideOfALaterJoin(t *testing.T) {
@@ -206,4 +215,30 @@ func TestAFilterReachesTheStoredSideOfALaterJoin(t *testing.T) {
 		}
 	}
 	assert.Equal(t, []int64{want}, int64sOf(t, rare, "Price"))
+
+	cheapest := offers.GroupBy("Part").Agg(frame.Col("Price").Min())
+	best := cheapest.SemiJoin(offers.Join(kinds.Filter(frame.Col("Kind").Eq(3)), frame.On("Part")), frame.On("Part", "Price"))
+	assert.Regexp(t, `(?s)for \w+ ∈ Line_?\d*\.row ∩ [^\n]*∈\? PartIndex[^\n]*\n\s+LineGroups`, explained(t, best, frame.StageALIR))
+	assert.Equal(t, len(rowsWhere(func(p int) bool { return p < parts && kind(p) == 3 })), mustCollect(t, best).NumRows())
+}
+
+func TestNothingIsLoadedAheadByARowThatTheScanLooksUp(t *testing.T) {
+	t.Parallel()
+	rows := chunkedFrame(t, manyRows, speltInts("n", int64Type, func(row int) int { return row }),
+		spelt{name: "name", dt: textType, cell: func(row int) string { return fmt.Sprint("a long name ", row) }})
+	program := frame.ALIR(`input A
+input C as hash(name)
+let B(n, name) as hash(n) unique :=
+  for j ∈ A.row ∩ {j | A.n < 0}
+    (A.n, A.name)
+in
+for i ∈ A.row ∩ B.n
+  for name ∈ {B.name} ∩ C.name
+    (name)`, map[string]*frame.Frame{"A": rows, "C": rows})
+	cpp, err := program.Explain(frame.StageCPP)
+	require.NoError(t, err)
+	assert.NotContains(t, cpp, ".prefetch(")
+	table, err := program.Collect()
+	require.NoError(t, err)
+	assert.Zero(t, table.NumRows())
 }

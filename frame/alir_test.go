@@ -355,3 +355,16 @@ func TestALIRRunsWhatExplainPrints(t *testing.T) {
 		})
 	}
 }
+
+func TestALIRWindowWithinALoop(t *testing.T) {
+	const text = `input A
+input B
+for i ∈ A.row
+  let W(z, total) as window(order(z), total += z over(unbounded, rows 0)) :=
+    for j ∈ B.row
+      (A.x + B.z)
+  in
+  for k ∈ W.row
+    (A.x, W.total)`
+	assert.ElementsMatch(t, []string{"1 4", "1 9", "2 5", "2 11"}, alirRun(t, text, alirJoinData.frames()))
+}

@@ -30,7 +30,7 @@ const (
 	Screen
 	// Prefetch provides `u64 prefetch(K key)`, which starts to load what find
 	// reads first, and `i64 likely_row(u64)`, which takes its result and gives
-	// the row that find reads next, or else 0. A scan calls each on a batch of
+	// the row that find reads next, or 0 if it knows none. A scan calls each on a batch of
 	// keys before it looks them up.
 	Prefetch
 	// Nested promises that the layer needs nothing but rows sorted by its key,

@@ -20,15 +20,16 @@ type runs struct {
 // the cache, and no filter of the scan is lost, which would otherwise run on blocks.
 func (l *lowerer) runsOf(n plan.Node) (runs, bool) {
 	agg, ok := n.(*plan.Aggregate)
-	if _, stored := l.stored[n]; !ok || stored || len(agg.Keys) != 1 {
+	if !ok || l.isStored(n) || len(agg.Keys) != 1 {
 		return runs{}, false
 	}
 	input, key := agg.Inputs()[0], agg.Keys[0].Expr
-	for c, computed := input.(*plan.Compute); computed; c, computed = input.(*plan.Compute) {
-		input = c.Inputs()[0]
+	// A part that is already stored would be read whole, and not run by run.
+	for _, computed := input.(*plan.Compute); computed && !l.isStored(input); _, computed = input.(*plan.Compute) {
+		input = input.Inputs()[0]
 	}
 	scan, ok := input.(*plan.Scan)
-	if !ok || l.rescanned[scan] || scan.Table.Rows < plan.CachedRows || key.Info().Kind.IsFloat() {
+	if !ok || l.isStored(scan) || scan.Table.Rows < plan.CachedRows || key.Info().Kind.IsFloat() {
 		return runs{}, false
 	}
 	level, ordered := orderedBy(scan, key)
@@ -39,6 +40,11 @@ func (l *lowerer) runsOf(n plan.Node) (runs, bool) {
 		return runs{}, false
 	}
 	return runs{agg, scan, level}, true
+}
+
+func (l *lowerer) isStored(n plan.Node) bool {
+	_, stored := l.stored[n]
+	return stored
 }
 
 // eachRun hands on each group as soon as its run ends, so no group is stored:
