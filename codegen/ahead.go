@@ -13,7 +13,7 @@ import (
 // This file writes what a scan does for a batch of rows before its body runs on them: it
 // loads the rows and groups that the body will look up. None of that changes a result.
 
-// probe is a look-up whose key follows from the scan's row alone.
+// probe is a look-up whose key follows from a row of the batch alone.
 type probe struct {
 	relation *alir.Relation
 	key      []scalar.Expr
@@ -59,7 +59,9 @@ func (s scope) aheadOf(body []alir.Stmt, known *alir.Scope, scanned *alir.Relati
 	})
 	if updates := alir.Updates(body); len(updates) == 1 && !s.sink.store.single() && knownIn(known, updates[0].Key) {
 		key := updates[0].Key
-		if width, ok := key[0].Info().Width(); !ok || width > fewKeys || len(key) > 1 {
+		_, dense := s.sink.store.denseKey()
+		onlyMarks := dense && len(updates[0].Fields) == 0 // so it reads a byte, and not the group
+		if width, ok := key[0].Info().Width(); (!ok || width > fewKeys || len(key) > 1) && !onlyMarks {
 			a.group = key
 		}
 	}

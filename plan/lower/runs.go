@@ -24,19 +24,17 @@ func (l *lowerer) runsOf(n plan.Node) (runs, bool) {
 		return runs{}, false
 	}
 	input, key := agg.Inputs()[0], agg.Keys[0].Expr
-	// A part that is already stored would be read whole, and not run by run.
-	for _, computed := input.(*plan.Compute); computed && !l.isStored(input); _, computed = input.(*plan.Compute) {
-		input = input.Inputs()[0]
+	for c, computed := input.(*plan.Compute); computed; c, computed = input.(*plan.Compute) {
+		input = c.Inputs()[0]
 	}
+	// If the scan has been read, a part above it may be stored, and each run would read all of that.
 	scan, ok := input.(*plan.Scan)
 	if !ok || l.isStored(scan) || scan.Table.Rows < plan.CachedRows || key.Info().Kind.IsFloat() {
 		return runs{}, false
 	}
 	level, ordered := orderedBy(scan, key)
-	stores := func(f plan.Fold) bool {
-		return f.Reducer.Collects() || slices.ContainsFunc(plan.Exprs(agg), scalar.UsesOrdinal)
-	}
-	if !ordered || slices.ContainsFunc(agg.Folds, stores) || l.facts.Rows(agg) < plan.CachedRows/4 {
+	collects := slices.ContainsFunc(agg.Folds, func(f plan.Fold) bool { return f.Reducer.Collects() })
+	if !ordered || collects || slices.ContainsFunc(plan.Exprs(agg), scalar.UsesOrdinal) || l.facts.Rows(agg) < plan.CachedRows/4 {
 		return runs{}, false
 	}
 	return runs{agg, scan, level}, true
