@@ -242,3 +242,11 @@ for i ∈ A.row ∩ B.n
 	require.NoError(t, err)
 	assert.Zero(t, table.NumRows())
 }
+
+func TestThePrefixOfAKeyIsNotTakenForAKey(t *testing.T) {
+	t.Parallel()
+	phones := chunkedFrame(t, 10_000, spelt{name: "phone", dt: textType, cell: func(row int) string { return fmt.Sprint(10+row%90, "-000-", row) }})
+	phone := frame.Col("phone")
+	assert.Contains(t, explained(t, phones.Filter(phone.Str().Slice(0, 2).Eq("13")), frame.StagePlan), "~100 rows")
+	assert.Contains(t, explained(t, phones.Filter(phone.Eq("13-000-3")), frame.StagePlan), "~1 row")
+}

@@ -49,9 +49,9 @@ func (f *Facts) share(n Node, cond scalar.Expr) float64 {
 	case scalar.Not:
 		return 1 - f.share(n, c.Args[0])
 	case scalar.Eq:
-		return 1 / max(f.Distinct(n, c.Args[0]), f.Distinct(n, c.Args[1]), 2)
+		return 1 / max(f.compared(n, c.Args[0]), f.compared(n, c.Args[1]), 2)
 	case set.IsIn:
-		return min(0.9, float64(len(c.Args)-1)/f.Distinct(n, c.Args[0]))
+		return min(0.9, float64(len(c.Args)-1)/f.compared(n, c.Args[0]))
 	case scalar.Ne:
 		return 0.9
 	case scalar.IsNull:
@@ -61,6 +61,16 @@ func (f *Facts) share(n Node, cond scalar.Expr) float64 {
 		return 0.1 // a search in text
 	}
 	return typicalShare
+}
+
+// compared estimates the values of one side of an equality. Text that is computed, such as
+// the start of a column, may have far fewer than what it is computed from.
+func (f *Facts) compared(n Node, e scalar.Expr) float64 {
+	const typicalComputed = 100
+	if c, ok := e.(*scalar.Call); ok && c.Func.Routine && c.Info().Kind.IsText() {
+		return min(f.Distinct(n, e), typicalComputed)
+	}
+	return f.Distinct(n, e)
 }
 
 // sampledRange is the numbers of a column's sample that lie within some bounds.
