@@ -51,7 +51,7 @@ func (s scope) aheadOf(body []alir.Stmt, known *alir.Scope, scanned *alir.Relati
 	alir.Walk(body, func(stmt alir.Stmt) {
 		if f, ok := stmt.(*alir.For); ok {
 			for _, p := range s.probesIn(f, known) {
-				if len(a.probes) < maxProbes && (scanned == nil || !inHashOrder(scanned, p.key)) {
+				if len(a.probes) < maxProbes && (scanned == nil || !inHashOrder(scanned, p.key) && !s.inKeyOrder(scanned, p)) {
 					a.probes = append(a.probes, p)
 				}
 			}
@@ -112,6 +112,17 @@ func inHashOrder(r *alir.Relation, key []scalar.Expr) bool {
 		slices.EqualFunc(key, r.Levels[0].Attrs, func(e scalar.Expr, attr string) bool {
 			return scalar.Equal(e, scalar.NewAttr(r.Name, attr, e.Info()))
 		})
+}
+
+// inKeyOrder is the same for a sorted column of r that visits each row of a sequence layer several times.
+func (s scope) inKeyOrder(r *alir.Relation, p probe) bool {
+	in, isInput := s.node(r.Name).source.(*input)
+	key, isColumn := p.key[0].(*scalar.Ref)
+	if !isInput || !isColumn || key.Relation != r.Name || r.Index(key.Name) < 0 || p.relation.Levels[0].Layer.Name != storage.Sequence().Name {
+		return false
+	}
+	stats, _ := in.table.Columns[r.Index(key.Name)].Stats()
+	return stats.Sorted && in.table.Rows >= 4*int64(s.node(p.relation.Name).source.expectedRows())
 }
 
 // loadAhead writes the passes over a batch, and returns the body that follows them.

@@ -21,6 +21,22 @@ template <class T, class Address> QV_INLINE void bisect_all(const Address& addre
   }
 }
 
+// For ascending keys that lie a few rows apart. Each half of them has a walker, so that
+// one's loads overlap the other's. Rows up to last_row + 4 exist, and no wanted key is above last_row's.
+template <class T> QV_INLINE void walk_all(const T* keys, i64 lo, i64 last_row, const i64* wanted, i64 count, i64* found) {
+  const auto step = [=](i64 row, i64 key) {
+    while (keys[row + 3] < key) row += 4;
+    return row + (keys[row] < key) + (keys[row + 1] < key) + (keys[row + 2] < key);
+  };
+  const i64 half = count / 2;
+  i64 low = lo, high = bisect(lo, last_row, [=](i64 row) { return keys[row] < wanted[half]; });
+  for (i64 j = 0; j < half; ++j) {
+    found[j] = low = step(low, wanted[j]);
+    found[half + j] = high = step(high, wanted[half + j]);
+  }
+  found[count - 1] = step(high, wanted[count - 1]);
+}
+
 template <class T> void seek(const Table& table, const Cells& cells, const i64* wanted, i64 count, i64* found, i64& finger) {
   const auto anywhere = [&](i64 row) {
     const Place place = locate(table, min(row, table.rows - 1));
@@ -28,7 +44,8 @@ template <class T> void seek(const Table& table, const Cells& cells, const i64* 
   };
   const auto key = [&](i64 row) { return load<T>(reinterpret_cast<const char*>(anywhere(row))); };
   i64 first = wanted[0], last = first;
-  for (i64 j = 1; j < count; ++j) first = min(first, wanted[j]), last = max(last, wanted[j]);
+  bool ascending = true;
+  for (i64 j = 1; j < count; ++j) first = min(first, wanted[j]), last = max(last, wanted[j]), ascending &= wanted[j - 1] <= wanted[j];
   const i64 lo = gallop_far(finger > 0 && key(finger - 1) < first ? finger : 0, table.rows, [&](i64 p) { return key(p) < first; });
   i64 n = count;
   while (lo + n < table.rows && key(lo + n) < last) n *= 2;
@@ -37,7 +54,11 @@ template <class T> void seek(const Table& table, const Cells& cells, const i64* 
   const i64 segment = n ? table.segment_of(lo) : 0;
   if (lo + n <= table.starts[segment + 1]) {
     const u64 stride = cells.stride, origin = u64(table.columns[segment * table.width + cells.column].values) - table.starts[segment] * stride;
-    bisect_all<T>([=](i64 row) { return origin + row * stride; }, lo, n, wanted, count, found);
+    if (ascending && n <= 4 * count && stride == sizeof(T) && origin % sizeof(T) == 0 && lo + n + 4 < table.starts[segment + 1]) {
+      walk_all(reinterpret_cast<const T*>(origin), lo, lo + n, wanted, count, found);
+    } else {
+      bisect_all<T>([=](i64 row) { return origin + row * stride; }, lo, n, wanted, count, found);
+    }
   } else {
     bisect_all<T>(anywhere, lo, n, wanted, count, found);
   }

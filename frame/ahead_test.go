@@ -250,3 +250,18 @@ func TestThePrefixOfAKeyIsNotTakenForAKey(t *testing.T) {
 	assert.Contains(t, explained(t, phones.Filter(phone.Str().Slice(0, 2).Eq("13")), frame.StagePlan), "~100 rows")
 	assert.Contains(t, explained(t, phones.Filter(phone.Eq("13-000-3")), frame.StagePlan), "~1 row")
 }
+
+func TestLookUpsThatWalkASequenceLoadNothingAhead(t *testing.T) {
+	t.Parallel()
+	const keys, copies = 20_000, 5
+	same := func(row int) int { return row }
+	weights := chunkedFrame(t, keys, speltInts("k", int64Type, same), speltInts("v", int64Type, same))
+	for name, key := range map[string]func(int) int{
+		"sorted":      func(row int) int { return row / copies },
+		"in no order": func(row int) int { return row % keys },
+	} {
+		sums := chunkedFrame(t, keys*copies, speltInts("k", int64Type, key)).Join(weights, frame.On("k")).Agg(frame.Col("v").Sum())
+		assert.Equal(t, name != "sorted", strings.Contains(explained(t, sums, frame.StageCPP), "qv_fetch_rows"), name)
+		assert.Equal(t, []int64{copies * keys * (keys - 1) / 2}, int64sOf(t, sums, "v"), name)
+	}
+}

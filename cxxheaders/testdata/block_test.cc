@@ -45,6 +45,7 @@ TEST(seek_finds_lower_bounds_across_segments) {
         const i64 from = random.below(rows + 20) - 60, width = 1 + random.below(round % 2 ? 30 : rows);
         for (i64& key : wanted) key = from + random.below(width);
         if (round % 50 == 0) wanted[0] = round % 100 ? lowest : highest;
+        if (round % 3 == 0) std::sort(wanted.begin(), wanted.end());
         qv_seek(&table, &cells, 4, wanted.data(), wanted.size(), found.data(), &finger);
         qv_fetch_rows(&table, &cells, 1, found.data(), found.size(), true);
         for (size_t j = 0; j < wanted.size(); ++j) CHECK(found[j] == std::lower_bound(keys.begin(), keys.end(), wanted[j]) - keys.begin());
