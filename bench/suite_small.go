@@ -38,7 +38,7 @@ func smallSuite(context.Context, *config, float64) ([]section, error) {
 	}
 	const runs = 200
 	busy := section{title: "Small queries, back to back", about: fmt.Sprintf("The same, as the mean of %d runs without a pause.", runs)}
-	fresh := section{title: "Small queries, with a new literal each time", about: "Back to back, behind a filter that keeps all rows and differs in each of Quiver's runs, so that each is planned."}
+	fresh := section{title: "Small queries, planned anew", about: "Back to back, behind a filter that keeps all rows and differs in each of Quiver's runs, so that each is planned."}
 	literal := -1
 	for _, q := range rested.queries {
 		again := *q
